@@ -1,0 +1,12 @@
+/** Turns one text into a unit vector. */
+export type Embed = (text: string) => Promise<Float32Array>;
+
+/** Lets the classifier and the index share one write's vectors. Make a new one for every write. */
+export function embedOnce(embed: Embed): Embed {
+  const vectors = new Map<string, Promise<Float32Array>>();
+  return (text) => {
+    const vector = vectors.get(text) ?? embed(text);
+    vectors.set(text, vector);
+    return vector;
+  };
+}
