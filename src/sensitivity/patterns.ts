@@ -1,0 +1,41 @@
+// Building blocks for patterns over folded text. Every repeat is bounded, which keeps matching linear.
+
+/** One of the alternatives, which are separated by a comma and a space. A line may also break after a bar. */
+export function anyOf(list: string): string {
+  return `(?:${list.trim().replace(/[,|]\s+/g, "|")})`;
+}
+
+/** The alternatives as whole words. */
+export function words(list: string, flags = ""): RegExp {
+  return new RegExp(`(?<![a-z0-9])${anyOf(list)}(?![a-z0-9])`, flags);
+}
+
+/** Up to `length` characters of the same sentence, between two words. */
+export function gap(length: number): string {
+  return `(?![a-z])(?:[^.!?]|\\.(?! )){0,${length}}?(?<![a-z0-9])`;
+}
+
+/** Both, in either order, within one sentence. */
+export function near(first: string, second: string, length: number): string {
+  return `(?:${first}${gap(length)}${second}|${second}${gap(length)}${first})`;
+}
+
+const DIGITS = "\\d[\\d,.']{0,18}(?: \\d{3}){0,4}";
+const SPELLED = anyOf(`a, one, two, three, four, five, six, seven, eight, nine, ten, eleven, twelve, [a-z]{3,5}teen,
+  twenty, thirty, forty, fifty, sixty, seventy, eighty, ninety, half a, dos, tres, cuatro, cinco, diez, zwei, drei,
+  vier, funf, zehn, deux, trois, quatre, cinq, dix, une?, eine`);
+const SCALE = anyOf(`hundred, thousand, million(?:s|en)?, billion, trillion, grand, lakhs?, crores?, mil, mille,
+  millon(?:es)?, milliard(?:s|en?)?, tausend, mio, mrd`);
+const CODE = anyOf(`usd, eur, gbp, chf, jpy, cny, rmb, inr, cad, aud, nzd, sek, nok, dkk, pln, czk, huf, brl, mxn, zar,
+  sgd, hkd, krw, aed, sar, ils, ngn, kes, thb, idr, btc, rs, kr, zl`);
+const CURRENCY = anyOf(`dollars?, dolares, bucks, euros?, pounds?, quid, sterling, francs?, franken, yen, yuan, rupees?,
+  pesos?, reais, rand, kron(?:a|or|er|e), zloty, dirhams?, naira, shekels?, r(?:o)?ubles?`);
+const SYMBOL = "[$€£¥₹₩₽₺₪₦₫₱฿]";
+
+/** Money in any currency, in digits or words. A bare number counts when it is too large to be a year or a count. */
+export const AMOUNT: string = anyOf(`[a-z]{0,2}${SYMBOL} ?${DIGITS}[a-z]{0,2}, ${CODE}\\.? ?${DIGITS}[a-z]{0,2},
+  ${DIGITS} ?(?:k|m|mm|mn|bn|b)? ?(?:${SYMBOL}|${CODE}|${CURRENCY}), ${DIGITS}(?:k|m|mm|mn|bn|b),
+  (?:${DIGITS} ?|${SPELLED} )${SCALE}, ${SPELLED} ${CURRENCY}, \\d{1,3}(?:[,.' ]\\d{3}){1,4}, \\d{5,12},
+  (?:six|seven|eight|nine) figures?`);
+
+export const PERCENTAGE: string = `(?:${DIGITS} ?|${SPELLED} )(?:%|per ?cent|pct|por ciento|prozent|pour cent|bps|basis points)`;

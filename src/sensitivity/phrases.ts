@@ -1,0 +1,152 @@
+import type { Finding } from "./findings.js";
+import { withoutHarmless } from "./harmless.js";
+import type { Category } from "./levels.js";
+import { AMOUNT, anyOf, gap, near, PERCENTAGE, words } from "./patterns.js";
+
+interface Phrase extends Finding {
+  pattern: RegExp;
+}
+
+function phrase(category: Category, reason: string, list: string): Phrase {
+  return { category, reason, pattern: words(list) };
+}
+
+const WHOSE = anyOf(`his, her, my, (?!(?:it|that|let|here|there|what|who|today|week|month|year)')[a-z]{2,20}'s`);
+const FIGURE = `(?:${AMOUNT}|${PERCENTAGE})`;
+const PAY = anyOf(`salary, salaries, base pay, take home pay, pay (?:rise|raise|cut|increase), wages?, total comp,
+  compensation, bonus(?:es)?, salario, sueldo, gehalt, jahresgehalt, salaire`);
+const RESULT = anyOf(`revenues?, p ?& ?l, p and l, profit and loss, ebitda?, arr, mrr, net (?:income|profit|loss),
+  (?:gross|operating) (?:profit|loss), balance sheet, (?:contract|deal) (?:value|size), tcv, acv,
+  (?:contract|deal) (?:is |was )?(?:worth|valued), ingresos, facturacion, umsatz, jahresumsatz, chiffre d'affaires`);
+const ILLNESS = anyOf(`cancer, leuka?emia, lymphoma, tumou?r, diabetes, depression, anxiety, ptsd, bipolar, adhd, hiv,
+  epilepsy, multiple sclerosis, dementia, covid, stroke, heart attack, miscarriage, eating disorder`);
+const MONEY_MARGIN = "(?:gross|net|operating|profit|contribution|ebitda) margins?";
+
+/** Wordings that leave no doubt. Nothing clears them. */
+const CERTAIN: readonly Phrase[] = [
+  phrase(
+    "personnel",
+    "states someone's pay",
+    `${near(PAY, AMOUNT, 40)}, ${WHOSE} (?:[a-z]{1,12} )?(?:salary|bonus|equity|compensation|stock options|pay(?! [a-z]{1,9}ing)),
+    (?:earns|is paid|gets paid|makes|pay (?:is|was|of)) ${AMOUNT} ?(?:an?|per|/) ?(?:year|yr|annum|hour|month),
+    equity (?:grants?|package|refresh), ${PERCENTAGE} equity, (?:${WHOSE}|a) (?:pay )?raise (?:of|to) ${FIGURE}`,
+  ),
+  phrase(
+    "personnel",
+    "concerns someone's dismissal, review or conduct",
+    `severance (?:package|pay|payment|agreement|offer|terms|of|for|is|was), ${near("severance", AMOUNT, 40)},
+    ${WHOSE} (?:[a-z]{1,12} )?(?:severance|dismissal|termination|performance review|misconduct),
+    (?:he|she|i) (?:was|is being|got|has been|will be) (?:fired|dismissed|terminated|sacked|laid off),
+    (?:fired|dismissed|terminated|sacked) for (?:cause|poor|theft|misconduct), (?:gross|sexual) misconduct,
+    (?:for|of) misconduct, misconduct (?:investigation|complaint|allegations?|by), performance review for,
+    performance improvement plan, (?:unfair|wrongful) (?:dismissal|termination), harassment (?:complaint|allegations?)`,
+  ),
+  phrase(
+    "medical",
+    "concerns someone's health or leave",
+    `fmla, on (?:medical|sick|disability|stress) leave, (?:taking|takes|took|requested) (?:medical|sick) leave,
+    (?:is|was|been|got) diagnosed with, (?:has|had|treated for|treatment for|suffers from|battling) (?:an? )?(?:breast |lung )?${ILLNESS}(?! [a-z]{1,12}ness),
+    (?:starts?|starting|undergoing|having|receiving|getting) (?:chemo(?:therapy)?|dialysis|radiotherapy|ivf),
+    ${WHOSE} (?:chemo(?:therapy)?|medical (?:condition|leave|records?|treatment)|pregnancy|miscarriage), is pregnant`,
+  ),
+  phrase(
+    "legal",
+    "concerns a legal dispute or advice",
+    `(?:filed?|files|filing|threaten(?:s|ed|ing)?|facing|faces|pending|settled?|settling) (?:an? |the )?law ?suit,
+    law ?suit (?:against|from|with|was|is|filed), (?:suing|sued|sue) us, (?:we are|we're|is|are) being sued,
+    subpoenaed, (?:received|served|got|with|to) (?:an? |the )?subpoena, attorney client,
+    (?:our|their|${WHOSE}) attorneys?, settlement (?:agreement|offer|talks|terms|negotiations?),
+    settlement (?:of|for|at|is|was) ${AMOUNT}, ${AMOUNT} settlement, (?:legal|litigation) hold`,
+  ),
+  phrase(
+    "identifier",
+    "concerns someone's identity or bank number",
+    `${WHOSE} (?:ssn|social security number|passport number|tax id|iban|bank account|(?:credit )?card number)`,
+  ),
+  phrase(
+    "credential",
+    "gives a password or key",
+    `(?:pass(?:word|phrase|code)|api key|(?:private|secret|access) key|connection string)(?: (?:for|to|on)(?: [a-z0-9.']{1,20}){1,4}?)? (?:is now|is|was changed to|changed to|set to):? (?!${anyOf(`not, too, required, optional, missing, wrong, invalid, incorrect, expired, stored, hashed, kept, never,
+      being, in, on, an?, the, no, still, only, sent, shown, read, rotated, encrypted, empty, needed, used, at, now`)}(?![a-z0-9]))[^ ]{1,80},
+    (?:contrasena es|passwort (?:ist|lautet)|mot de passe est) [^ ]{0,40}\\d[^ ]{0,40}, (?:pin|cvv|cvc)(?: code)?(?: is|:) \\d{3,8}`,
+  ),
+  phrase(
+    "confidential",
+    "is marked as confidential",
+    `under (?:an? |the |strict )?nda, (?:signed|covered by) (?:an? |the |our )?nda, eyes only, off the record(?! (?:player|label|store|button)),
+    (?:is|are|strictly|highly|company|stays?|remains?|as) confidential, keep${gap(30)}confidential, confidential(?= ?[:!\\]-]),
+    streng vertraulich, estrictamente confidencial, strictement confidentiel(?:le)?`,
+  ),
+  phrase(
+    "financial",
+    "gives a financial figure",
+    `${near(RESULT, AMOUNT, 60)}, ${near(MONEY_MARGIN, FIGURE, 40)}, (?:our|q[1-4]) margins?${gap(30)}${FIGURE},
+    margin (?:is|was|of) ${PERCENTAGE}(?! of)`,
+  ),
+];
+
+/** Words that usually mean a sensitive matter. They decide alone only when the learned stage cannot judge them. */
+const AMBIGUOUS: readonly Phrase[] = [
+  phrase(
+    "personnel",
+    "mentions pay",
+    `salary, salaries, bonus(?:es)?, equity, stock options, rsus?, pay (?:rise|raise|cut|increase|band), compensation,
+    (?:a|his|her) raise, (?:pay|paid|earns|earning) (?:is |of |was )?${AMOUNT} (?:an?|per) (?:year|hour), salario, sueldo, gehalt, salaire`,
+  ),
+  phrase(
+    "personnel",
+    "mentions dismissal, a review or conduct",
+    `severance, dismissal, (?:was|were|be|being|been|got|is) (?:fired|dismissed|terminated|sacked|let go|demoted),
+    we(?:'re| are| have|'ve| will)? (?:fired|firing|sacked|terminating), letting [a-z]{2,20} go(?! (?:to|ahead|first|through|over|home|early)),
+    laid off, lay ?offs?, made redundant, termination (?:letter|meeting|date), performance reviews?, misconduct, harassment,
+    disciplinary, (?:written|final) warning, on a pip, despido, abmahnung, abfindung, licenciement`,
+  ),
+  phrase(
+    "medical",
+    "mentions health, treatment or leave",
+    `(?:medical|sick|maternity|disability) leave, medical (?:condition|treatment|records?), chemo(?:therapy)?, cancer, surgery,
+    pregnan(?:t|cy), miscarriage, hospitali[sz]ed, in (?:the )?hospital, in (?:rehab|therapy), diagnosed with, dialysis,
+    ${WHOSE} (?:mental )?(?:health|diagnosis|illness|medication|treatment), baja medica, krankgeschrieben, arret maladie`,
+  ),
+  phrase(
+    "legal",
+    "mentions a legal matter",
+    `law ?suits?, attorneys?, subpoenas?, settlement, litigation, sued, suing, (?:our|their) lawyers?, outside counsel,
+    cease and desist, legal action, class action, abogad[oa], anwalt, rechtsstreit, mise en demeure`,
+  ),
+  phrase(
+    "identifier",
+    "mentions an identity or bank number",
+    `ssns?, social security numbers?, passport (?:numbers?|no|details), tax ids?, iban, bank (?:account|details), routing number,
+    (?:credit )?card numbers?`,
+  ),
+  phrase(
+    "credential",
+    "mentions a password or key",
+    `pass(?:word|phrase|code)s?(?![.(,)]\\w|[,)]|: string), api keys?, (?:private|secret) keys?, connection strings?, contrasena, passwort, mot de passe`,
+  ),
+  phrase(
+    "confidential",
+    "mentions confidentiality",
+    `ndas?, non ?disclosure, confidential(?:ly)?, in (?:strict )?confidence, under embargo, (?:do not|don't) (?:share|forward|distribute) (?:this|outside|externally),
+    keep (?:this|it) (?:quiet|between us|secret|to yourself), confidencial, vertraulich, confidentiel(?:le)?`,
+  ),
+  phrase(
+    "financial",
+    "gives a financial figure",
+    `${near(`(?:${RESULT}|margins?)`, FIGURE, 80)}, ${near("(?:turnover|valuation|burn rate|cash on hand|contract)", AMOUNT, 30)}`,
+  ),
+];
+
+function find(phrases: readonly Phrase[], folded: string): Finding[] {
+  const text = withoutHarmless(folded);
+  return phrases.filter(({ pattern }) => pattern.test(text)).map(({ category, reason }) => ({ category, reason }));
+}
+
+export function findCertainPhrases(folded: string): Finding[] {
+  return find(CERTAIN, folded);
+}
+
+export function findKeywords(folded: string): Finding[] {
+  return find(AMBIGUOUS, folded);
+}

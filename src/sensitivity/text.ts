@@ -1,0 +1,85 @@
+/** The parts of a memory that are classified. */
+export interface MemoryText {
+  title?: string | null;
+  content: string;
+  tags: readonly string[];
+}
+
+const INVISIBLE = /[\p{Default_Ignorable_Code_Point}\p{Cf}]/gu;
+const MARKS = /\p{M}/gu;
+
+// Cyrillic and Greek letters that are drawn like the Latin letter at the same place below.
+const LOOKALIKES = "аеорсухіјѕкмтнвοαερτνικ";
+const LATIN = "aeopcyxijskmthboaeptvik";
+const LOOKALIKE = new RegExp(`[${LOOKALIKES}]`, "g");
+
+export function wholeText({ title, content, tags }: MemoryText): string {
+  return [title, content, ...tags].filter(Boolean).join("\n");
+}
+
+/** Removes width, accents and invisible characters, and keeps case, which secrets depend on. */
+export function plain(text: string): string {
+  // Marks go first as well, because normalising a long run of them takes quadratic time.
+  return text
+    .replace(INVISIBLE, "")
+    .replace(MARKS, "")
+    .normalize("NFKD")
+    .replace(MARKS, "")
+    .replace(/[‘’ʼ`]/g, "'")
+    .replace(/[“”„«»]/g, '"')
+    .replace(/[\p{Pd}−]/gu, "-");
+}
+
+/** Lower-case words with single spaces, so that `Performance_Review` and `performance-review` read alike. */
+export function fold(text: string): string {
+  return plain(text)
+    .toLowerCase()
+    .replace(LOOKALIKE, (letter) => LATIN.charAt(LOOKALIKES.indexOf(letter)))
+    .replaceAll("ß", "ss")
+    .replace(/(?<=[a-z])-(?=[a-z])/g, " ")
+    .replace(/[\s_*]+/g, " ")
+    .trim();
+}
+
+/** An invisible character may split a word or stand for a space, so such a text is read both ways. */
+export function readings(text: string): string[] {
+  const spaced = text.replace(INVISIBLE, " ");
+  return spaced === text ? [text] : [text.replace(INVISIBLE, ""), spaced];
+}
+
+const WINDOW = 4000;
+const OVERLAP = 600;
+
+/** Overlapping slices, which bound the time that any one pattern can take. They end at a space where there is one. */
+export function* windows(text: string): Generator<string> {
+  const spaced = text.replace(/\s{2,}/g, (gap) => (gap.includes("\n") ? "\n" : " "));
+  let start = 0;
+  while (spaced.length - start > WINDOW) {
+    const end = breakBefore(spaced, start + WINDOW, 200);
+    yield spaced.slice(start, end);
+    start = breakBefore(spaced, end - OVERLAP, 200);
+  }
+  yield spaced.slice(start);
+}
+
+function breakBefore(text: string, limit: number, reach: number): number {
+  for (let at = limit; at > limit - reach; at--) if (/\s/.test(text.charAt(at))) return at;
+  return limit;
+}
+
+const LONGEST_SENTENCE = 320;
+const SENTENCE_END =
+  /(?<=[.!?]["')\]]?)(?<!\b(?:mrs?|ms|dr|prof|sra?|st|no|nr|vs?|inc|ltd|co|approx|ca|mio|e\.g|i\.e|[a-z])\.)\s+|(?<=[。！？])|\n/i;
+
+/** Sentences and lines. One that runs on is cut into overlapping pieces, so that its length dilutes nothing. */
+export function sentences(text: string): string[] {
+  return text.split(SENTENCE_END).flatMap((sentence) => {
+    const pieces: string[] = [];
+    let rest = sentence.replace(/\s+/g, " ").trim();
+    while (rest.length > LONGEST_SENTENCE) {
+      pieces.push(rest.slice(0, breakBefore(rest, 220, 40)));
+      rest = rest.slice(breakBefore(rest, 160, 40)).trimStart();
+    }
+    return rest ? [...pieces, rest] : pieces;
+  });
+}
