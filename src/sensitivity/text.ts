@@ -47,15 +47,14 @@ export function readings(text: string): string[] {
   return spaced === text ? [text] : [text.replace(INVISIBLE, ""), spaced];
 }
 
-const WINDOW = 4000;
 const OVERLAP = 600;
 
 /** Overlapping slices, which bound the time that any one pattern can take. They end at a space where there is one. */
-export function* windows(text: string): Generator<string> {
+export function* windows(text: string, size = 4000): Generator<string> {
   const spaced = text.replace(/\s{2,}/g, (gap) => (gap.includes("\n") ? "\n" : " "));
   let start = 0;
-  while (spaced.length - start > WINDOW) {
-    const end = breakBefore(spaced, start + WINDOW, 200);
+  while (spaced.length - start > size) {
+    const end = breakBefore(spaced, start + size, 200);
     yield spaced.slice(start, end);
     start = breakBefore(spaced, end - OVERLAP, 200);
   }
