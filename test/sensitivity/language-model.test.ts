@@ -7,7 +7,7 @@ import { createLog } from "../../src/log.js";
 import { createClassifier } from "../../src/sensitivity/classifier.js";
 
 let requests = [];
-let respond;
+let respond = (response) => response.end();
 const server = createServer(async (request, response) => {
   const body = await json(request);
   requests.push({ url: request.url, authorization: request.headers.authorization, body });
