@@ -8,14 +8,15 @@ export function takeTurns(embed: Embed): Embed {
   type Line = (() => Promise<void>)[];
   const lines: Line[] = [];
   let forming: Line | undefined;
-  let serving: Promise<void> | undefined;
+  let serving = false;
 
   async function serve(): Promise<void> {
+    serving = true;
     for (let line = lines.shift(); line; line = lines.shift()) {
       await line.shift()?.();
       if (line.length > 0) lines.push(line);
     }
-    serving = undefined;
+    serving = false;
   }
 
   function openLine(): Line {
@@ -23,7 +24,7 @@ export function takeTurns(embed: Embed): Embed {
     queueMicrotask(() => {
       forming = undefined;
       lines.push(line);
-      serving ??= serve();
+      if (!serving) void serve();
     });
     return line;
   }
