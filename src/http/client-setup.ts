@@ -1,0 +1,76 @@
+/** What to paste into one MCP client, and where. */
+export interface ClientSetup {
+  client: "Claude Code" | "Claude Desktop" | "Cursor" | "VS Code";
+  where: string;
+  text: string;
+}
+
+/** A program and its first arguments: how `mindkeep` is started on the machine that the client runs on. */
+export type Launcher = readonly [string, ...string[]];
+
+const WHERE: Record<ClientSetup["client"], string> = {
+  "Claude Code": "run in a terminal",
+  "Claude Desktop": "Settings > Developer > Edit Config (claude_desktop_config.json), then restart it",
+  Cursor: "~/.cursor/mcp.json",
+  "VS Code": 'run "MCP: Open User Configuration" from the Command Palette',
+};
+
+/** For a running server. Without a token, the clients that can sign in by themselves are left to do so. */
+export function httpSetups(options: { baseUrl: string; token?: string; launcher?: Launcher }): ClientSetup[] {
+  const { baseUrl, token, launcher = ["mindkeep"] } = options;
+  const url = `${baseUrl}/mcp`;
+  const headers = token ? { Authorization: `Bearer ${token}` } : undefined;
+  const headerFlag = headers ? ["--header", `Authorization: ${headers.Authorization}`] : [];
+  // Claude Desktop's file takes only commands, so it goes through the stdio bridge.
+  const bridge = stdioEntry(launcher, { MINDKEEP_URL: baseUrl, MINDKEEP_TOKEN: token ?? "YOUR_TOKEN" });
+  return [
+    setup(
+      "Claude Code",
+      commandLine(["claude", "mcp", "add", "--scope", "user", "--transport", "http", "mindkeep", url, ...headerFlag]),
+    ),
+    setup("Claude Desktop", configFile("mcpServers", bridge)),
+    setup("Cursor", configFile("mcpServers", { url, headers })),
+    setup("VS Code", configFile("servers", { type: "http", url, headers })),
+  ];
+}
+
+/** For clients that start `mindkeep stdio` themselves, with these variables. */
+export function stdioSetups(launcher: Launcher, env: Record<string, string>): ClientSetup[] {
+  const entry = stdioEntry(launcher, env);
+  const envFlags = Object.entries(env).flatMap(([name, value]) => ["--env", `${name}=${value}`]);
+  return [
+    setup(
+      "Claude Code",
+      commandLine(["claude", "mcp", "add", "--scope", "user", "mindkeep", ...envFlags, "--", ...launcher, "stdio"]),
+    ),
+    setup("Claude Desktop", configFile("mcpServers", entry)),
+    setup("Cursor", configFile("mcpServers", entry)),
+    setup("VS Code", configFile("servers", { type: "stdio", ...entry })),
+  ];
+}
+
+/** Joins words for the user's shell, quoting those that need it. */
+export function commandLine(words: readonly string[]): string {
+  return words.map(quoted).join(" ");
+}
+
+function quoted(word: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
+  // Double quotes are understood by every shell, Windows's too, but leave these characters active.
+  return /["$`!]|\\$/.test(word) ? `'${word.replaceAll("'", "'\\''")}'` : `"${word}"`;
+}
+
+function stdioEntry([command, ...args]: Launcher, env: Record<string, string>): object {
+  return { command, args: [...args, "stdio"], env: Object.keys(env).length > 0 ? env : undefined };
+}
+
+function configFile(section: string, entry: object): string {
+  const fields = Object.entries(entry)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `  ${JSON.stringify(name)}: ${JSON.stringify(value)}`);
+  return `{ "${section}": { "mindkeep": {\n${fields.join(",\n")}\n} } }`;
+}
+
+function setup(client: ClientSetup["client"], text: string): ClientSetup {
+  return { client, where: WHERE[client], text };
+}
