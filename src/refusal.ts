@@ -14,6 +14,8 @@ export class Refusal extends Error {
   constructor(
     readonly code: RefusalCode,
     message: string,
+    /** The mind that it concerns, so that its owner finds the refusal in the mind's history. */
+    public mindId?: string,
   ) {
     super(message);
   }

@@ -1,0 +1,45 @@
+export const MEMORY_TYPES = [
+  "note",
+  "decision",
+  "reason",
+  "review",
+  "lesson",
+  "task",
+  "stakeholder",
+  "conversation",
+  "draft",
+  "document",
+  "report",
+  "brief",
+] as const;
+export type MemoryType = (typeof MEMORY_TYPES)[number];
+
+export const STAFF_ROLES = ["admin", "user_admin", "creator", "member"] as const;
+export const ORG_ROLES = [...STAFF_ROLES, "guest", "client", "support"] as const;
+export type OrgRole = (typeof ORG_ROLES)[number];
+
+export function isStaff(role: OrgRole): boolean {
+  return STAFF_ROLES.some((staff) => staff === role);
+}
+
+export const SCOPES = ["private", "team", "organization", "public"] as const;
+export type Scope = (typeof SCOPES)[number];
+
+export const WITHHELD = ["hide", "redact"] as const;
+export type Withheld = (typeof WITHHELD)[number];
+
+/** What a custom role can be built from. The other abilities stay with the owner. */
+export const SHARED_ABILITIES = ["store", "label", "edit", "supersede", "forget"] as const;
+export type SharedAbility = (typeof SHARED_ABILITIES)[number];
+export type MindAbility =
+  SharedAbility | "submit" | "configure" | "manage" | "review" | "briefs" | "export" | "purge" | "audit";
+
+/** How an account comes to hold its role on a mind. */
+export type Via = "owner" | "member" | "team" | "scope" | "emergency" | "public";
+
+/** What an admin can switch off for the organization. */
+export const FEATURES = ["sharing", "agent_tokens", "submissions", "briefs", "import", "export"] as const;
+export type Feature = (typeof FEATURES)[number];
+
+export const INSTRUCTION_SCOPES = ["user", "team", "mind", "organization", "global"] as const;
+export type InstructionScope = (typeof INSTRUCTION_SCOPES)[number];
