@@ -1,0 +1,47 @@
+import type { Match } from "./bm25.js";
+import type { PreparedQuery } from "./query.js";
+
+/** Decides whether anything bears on a query, so that the least bad rows are not passed off as results. */
+export interface Bearing {
+  /** The cosine from which a passage is listed with no word in common. */
+  leastCosine: number;
+  /** Whether this passage is reason enough to answer. Its cosine is undefined when it has no comparable vector. */
+  answers(match: Match, cosine: number | undefined, timely: number): boolean;
+}
+
+export const DEFAULT_LEAST_COSINE = 0.22;
+
+// The nearest of many unrelated passages is nearer than the nearest of a few.
+const FEW_PASSAGES = 20;
+const RISE_WITH_SIZE = 0.022;
+const MOST_RISE = 0.12;
+
+const COVERAGE_WORTH = 0.3;
+const TIMELINESS_WORTH = 0.2;
+const ENOUGH_COVERAGE = 0.5;
+
+/** The local model knows English, and finds all texts in another script alike. */
+function isMostlyLatin(text: string): boolean {
+  return (text.match(/\p{sc=Latin}/gu)?.length ?? 0) * 2 > (text.match(/\p{L}/gu)?.length ?? 0);
+}
+
+export function bearingOn(
+  query: PreparedQuery,
+  store: { readablePassages: number; leastCosine: number; englishOnly: boolean },
+): Bearing {
+  // One ticket number means much the same as the next, so a bare identifier has to match in writing.
+  const isLookup = !/\s/.test(query.text.trim()) && query.terms.some((term) => term.identifier);
+  const meaningless = isLookup || (store.englishOnly && !isMostlyLatin(query.text));
+  const leastCosine = meaningless ? Number.POSITIVE_INFINITY : store.leastCosine;
+  const rise = Math.min(RISE_WITH_SIZE * Math.log(Math.max(store.readablePassages / FEW_PASSAGES, 1)), MOST_RISE);
+  return {
+    leastCosine,
+    answers(match, cosine, timely) {
+      if (match.identifiers > 0) return true;
+      if (isLookup) return false;
+      if (match.coverage >= ENOUGH_COVERAGE) return true;
+      if (cosine === undefined || meaningless) return match.score > 0;
+      return cosine + COVERAGE_WORTH * match.coverage + TIMELINESS_WORTH * timely >= leastCosine + rise;
+    },
+  };
+}

@@ -1,0 +1,70 @@
+import { z } from "zod";
+import type { Call } from "../access/call.js";
+import { type Config, readVariables } from "../config.js";
+import type { MemoryRow } from "../db/schema.js";
+import type { Store } from "../db/store.js";
+import type { Embed } from "../embeddings/embed.js";
+import { type Embedder, localEmbedder } from "../embeddings/embedder.js";
+import type { LocalModel } from "../embeddings/local-model.js";
+import { openAiEmbedder } from "../embeddings/openai.js";
+import type { Log } from "../log.js";
+import type { MemoryFilter } from "../memories/filter.js";
+import { DEFAULT_LEAST_COSINE } from "./bearing.js";
+import { type IndexedText, type PreparedText, prepareText, writePassages } from "./indexing.js";
+import { type PreparedQuery, prepareQuery } from "./query.js";
+import { type Ranking, rank } from "./rank.js";
+import type { Page } from "./results.js";
+import { findSimilar, type Similar } from "./similar.js";
+import { createUpkeep, type ReindexProgress } from "./upkeep.js";
+
+export type { PreparedQuery, PreparedText, ReindexProgress };
+
+export interface Search {
+  /** Before the write's transaction. Never rejects for want of a model: vectors that are missing are made later. */
+  prepare(text: IndexedText, embed: Embed | undefined): Promise<PreparedText>;
+  /** Near-duplicates among these readable compartments, at most three. */
+  similar(call: Call, text: PreparedText, compartments: readonly number[]): Promise<Similar[]>;
+  /** In the write's transaction, once the row is stored. The caller need not be able to read it. */
+  index(call: Call, memory: Pick<MemoryRow, "org_id" | "id">, text: PreparedText, options: { replace: boolean }): Promise<void>;
+  /** Before the search's transaction. */
+  prepareQuery(query: string): Promise<PreparedQuery>;
+  rank(call: Call, query: PreparedQuery, filter: MemoryFilter, page: Page): Promise<Ranking>;
+  /** Background work: makes missing vectors and grows the graph index. Never rejects. */
+  catchUp(): Promise<void>;
+  /** Also replaces the vectors of other models. It can be stopped anywhere and run again. */
+  reindex(onProgress: (progress: ReindexProgress) => void): Promise<ReindexProgress>;
+  close(): Promise<void>;
+}
+
+const variables = z.object({
+  MINDKEEP_MIN_SIMILARITY: z.coerce.number().min(0).max(1).default(DEFAULT_LEAST_COSINE),
+});
+
+function chooseEmbedder(config: Config, model: LocalModel | undefined): Embedder | undefined {
+  if (config.embeddings === "openai") return openAiEmbedder(config.env);
+  return config.embeddings === "local" && model ? localEmbedder(model) : undefined;
+}
+
+export function createSearch(deps: { config: Config; log: Log; store: Store; model: LocalModel | undefined }): Search {
+  const embedder = chooseEmbedder(deps.config, deps.model);
+  const leastCosine = readVariables(variables, deps.config.env).MINDKEEP_MIN_SIMILARITY;
+  const upkeep = createUpkeep(deps.store, embedder, deps.log);
+  return {
+    prepare: (text, embed) => prepareText(text, embedder, embed),
+    similar: findSimilar,
+    async index(call, memory, text, { replace }) {
+      await writePassages(call, memory, text, replace);
+      upkeep.noteCall();
+      if (text.passages.some((passage) => !passage.vector)) upkeep.noteDebt();
+    },
+    async prepareQuery(query) {
+      await upkeep.settleDebt();
+      upkeep.noteCall();
+      return prepareQuery(query, embedder);
+    },
+    rank: (call, query, filter, page) => rank(call, query, filter, page, { embedder, leastCosine }).finally(upkeep.noteCall),
+    catchUp: upkeep.catchUp,
+    reindex: upkeep.reindex,
+    close: upkeep.close,
+  };
+}

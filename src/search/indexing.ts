@@ -1,0 +1,82 @@
+import { sql } from "kysely";
+import { type Call, unrestricted } from "../access/call.js";
+import type { MemoryRow } from "../db/schema.js";
+import type { Embed } from "../embeddings/embed.js";
+import { type Embedder, labelOf } from "../embeddings/embedder.js";
+import { vectorText } from "../embeddings/vectors.js";
+import { type Span, splitIntoPassages } from "./passages.js";
+import { countTerms } from "./terms.js";
+import { speakerOf, traitsOf } from "./traits.js";
+
+export interface IndexedText {
+  title?: string | null;
+  content: string;
+  tags: readonly string[];
+}
+
+export interface PreparedPassage extends Span {
+  terms: Map<string, number>;
+  traits: number;
+  speaker: string | null;
+  vector?: { model: string; text: string };
+}
+
+export interface PreparedText {
+  passages: PreparedPassage[];
+}
+
+/** Every passage carries the title and tags, which often say what it is about. */
+export function passageText(text: IndexedText, span: Span): string {
+  return [text.title, text.content.slice(span.start, span.end), ...text.tags].filter(Boolean).join("\n");
+}
+
+/** A passage whose vector cannot be made now is left for background work. */
+export async function prepareText(
+  text: IndexedText,
+  embedder: Embedder | undefined,
+  embed: Embed | undefined,
+): Promise<PreparedText> {
+  async function vectorOf(whole: string): Promise<PreparedPassage["vector"]> {
+    // A remote model must wait: the text's sensitivity is settled only inside the write.
+    if (!embedder?.local || !embed) return undefined;
+    const vector = await embed(whole).catch(() => undefined);
+    return vector && { model: labelOf(embedder, vector), text: vectorText(vector) };
+  }
+  const passages = splitIntoPassages(text.content).map(async (span) => {
+    const own = text.content.slice(span.start, span.end);
+    const whole = passageText(text, span);
+    const vector = vectorOf(whole);
+    return { ...span, terms: countTerms(whole), traits: traitsOf(own), speaker: speakerOf(own), vector: await vector };
+  });
+  return { passages: await Promise.all(passages) };
+}
+
+// Keeps a statement well within the limit on parameters.
+const ROWS_PER_INSERT = 200;
+
+/** The place and date come from the stored row, so a passage is always exactly as readable as its memory. */
+export async function writePassages(
+  call: Call,
+  memory: Pick<MemoryRow, "org_id" | "id">,
+  text: PreparedText,
+  replace: boolean,
+): Promise<void> {
+  const rows = text.passages.map(({ start, end, terms, traits, speaker, vector }) => {
+    const counts = [...terms.values()];
+    const length = counts.reduce((sum, count) => sum + count, 0);
+    return sql`(${start}::int, ${end}::int, ${length}::int, ${traits}::int, ${speaker}::text, ${vector?.model ?? null}::text,
+      ${vector?.text ?? null}::vector, ${[...terms.keys()]}::text[], ${counts}::int[])`;
+  });
+  await unrestricted(call, async (db) => {
+    if (replace) await sql`delete from passages where org_id = ${memory.org_id} and memory_id = ${memory.id}`.execute(db);
+    for (let from = 0; from < rows.length; from += ROWS_PER_INSERT) {
+      await sql`
+        insert into passages (org_id, memory_id, seq, compartment_id, dated_at, thread, is_child,
+          start_at, end_at, length, traits, speaker, model, embedding, terms, counts)
+        select m.org_id, m.id, m.seq, case when m.forgotten_at is null then m.compartment_id end, m.dated_at,
+          thread_of(m), m.parent_id is not null, p.*
+        from memories m, (values ${sql.join(rows.slice(from, from + ROWS_PER_INSERT))}) p
+        where m.org_id = ${memory.org_id} and m.id = ${memory.id}`.execute(db);
+    }
+  });
+}

@@ -1,0 +1,38 @@
+import { sql } from "kysely";
+import type { Call } from "../access/call.js";
+import { readableIn } from "../access/caller.js";
+import { inOrgs, inScope, numbers, type Scope } from "./scope.js";
+
+export type Total = [compartment: number, model: string | null, passages: number, terms: number];
+
+export interface IndexView {
+  /** For every compartment that the caller reads, in or out of scope. */
+  totals: Total[];
+  /** Packed as `forEachPosting` reads them. */
+  postings: Map<string, Buffer>;
+}
+
+/**
+ * Reads the terms' postings in scope, and the statistics that go with them. From here on the transaction uses indexes
+ * only, because the embedded store may have no statistics for its planner.
+ */
+export async function readIndex(call: Call, scope: Scope, terms: readonly string[]): Promise<IndexView> {
+  await sql`set local enable_seqscan = off; set local enable_bitmapscan = off`.execute(call.db);
+  const { rows } = await sql<{ term: string | null; data: string | null }>`
+    select null as term, json_agg(json_build_array(compartment_id, model, passages, terms))::text as data
+    from passage_totals where ${inOrgs(scope)} and compartment_id = any(${numbers(readableIn(call.caller))}::int[])
+    union all
+    select wanted, (
+      select encode(string_agg(int8send(entry), ''), 'base64') from postings where term = wanted and ${inScope(scope)})
+    from unnest(${terms}::text[]) wanted`.execute(call.db);
+  const view: IndexView = { totals: [], postings: new Map() };
+  for (const { term, data } of rows) {
+    if (term === null) view.totals = JSON.parse(data ?? "[]");
+    else view.postings.set(term, Buffer.from(data ?? "", "base64"));
+  }
+  return view;
+}
+
+export function countPassages(totals: readonly Total[]): number {
+  return totals.reduce((sum, [, , passages]) => sum + passages, 0);
+}

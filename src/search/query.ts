@@ -1,0 +1,59 @@
+import { type Embedder, labelOf } from "../embeddings/embedder.js";
+import { toUnitLength, vectorText } from "../embeddings/vectors.js";
+import { Refusal } from "../refusal.js";
+import type { QueryVector } from "./nearest.js";
+import { type Period, periodOf } from "./period.js";
+import { queryTerms, type Term } from "./terms.js";
+import { asksWhen, withoutNames } from "./traits.js";
+
+export interface PreparedQuery {
+  text: string;
+  terms: Term[];
+  period: Period | undefined;
+  asksWhen: boolean;
+  /** The query's vector, or why there is none. Never rejects. */
+  vector: Promise<Float32Array | string>;
+}
+
+// Bounds the work that a pasted page can cause.
+const MOST_TERMS = 64;
+
+async function embedQuery(embedder: Embedder | undefined, text: string): Promise<Float32Array | string> {
+  if (!embedder) return "Embeddings are turned off on this server.";
+  try {
+    return await embedder.embedQuery(text);
+  } catch (error) {
+    return error instanceof Refusal ? error.message : "The embedding model failed.";
+  }
+}
+
+export async function prepareQuery(text: string, embedder: Embedder | undefined): Promise<PreparedQuery> {
+  await embedder?.ready();
+  const vector = embedQuery(embedder, text);
+  // The local model works while the keywords are read. No transaction is kept waiting for a remote one.
+  if (!embedder?.local) await vector;
+  const terms = queryTerms(text).sort((a, b) => Number(b.identifier) - Number(a.identifier));
+  return { text, terms: terms.slice(0, MOST_TERMS), period: periodOf(text, new Date()), asksWhen: asksWhen(text), vector };
+}
+
+const NAMELESS_WEIGHT = 3;
+
+/**
+ * A name that is all over the store pulls the vector towards every short text with that name in it. So the vector leans
+ * towards the query without such names, and the keywords see to them.
+ */
+export async function vectorFor(
+  query: PreparedQuery,
+  embedder: Embedder | undefined,
+  isCommon: (term: string) => boolean,
+): Promise<QueryVector | string> {
+  const rest = embedder?.local ? withoutNames(query.text, isCommon) : query.text;
+  const worthIt = rest !== query.text && queryTerms(rest).length > 0;
+  const [whole, nameless] = await Promise.all([query.vector, worthIt ? embedQuery(embedder, rest) : ""]);
+  if (typeof whole === "string" || !embedder) return String(whole);
+  const vector =
+    typeof nameless === "string"
+      ? whole
+      : toUnitLength(whole.map((value, at) => value + NAMELESS_WEIGHT * (nameless[at] ?? 0)));
+  return { model: labelOf(embedder, vector), dimensions: vector.length, text: vectorText(vector) };
+}

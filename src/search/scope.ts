@@ -1,0 +1,54 @@
+import { type RawBuilder, type SqlBool, sql } from "kysely";
+import type { Call } from "../access/call.js";
+import { type MemoryFilter, matchesFilter } from "../memories/filter.js";
+
+/** The part of the index that one search looks at. Row-level security bounds it again. */
+export interface Scope {
+  orgs: readonly string[];
+  compartments: readonly number[];
+  /** The passages that pass the filter, when whole compartments do not. */
+  allowed?: ReadonlySet<number>;
+}
+
+/** One parameter, which the drivers pass on faster than an array. */
+export function numbers(values: Iterable<number>): string {
+  return `{${[...values].join()}}`;
+}
+
+export function inOrgs(scope: Scope): RawBuilder<SqlBool> {
+  return scope.orgs.length === 1 ? sql`org_id = ${scope.orgs[0]}` : sql`org_id = any(${scope.orgs})`;
+}
+
+export function inScope(scope: Scope): RawBuilder<SqlBool> {
+  return sql`${inOrgs(scope)} and compartment_id = any(${numbers(scope.compartments)}::int[])`;
+}
+
+/** For rows that another key finds. The sum keeps the planner off the compartment's index, whatever its statistics say. */
+export function stillInScope(scope: Scope): RawBuilder<SqlBool> {
+  return sql`compartment_id + 0 = any(${numbers(scope.compartments)}::int[])`;
+}
+
+export function amongPassages(scope: Scope, passages: Iterable<number>): RawBuilder<SqlBool> {
+  return sql`${inOrgs(scope)} and id = any(${numbers(passages)}::bigint[]) and ${stillInScope(scope)}`;
+}
+
+/** The ids of passages of the memories that a query on `memories` selects. */
+export async function passagesOf(call: Call, memories: RawBuilder<unknown>): Promise<number[]> {
+  const { rows } = await sql<{ ids: number[] | null }>`
+    select json_agg(p.id) as ids from (${memories}) m,
+      lateral (select id from passages where org_id = m.org_id and memory_id = m.id offset 0) p`.execute(call.db);
+  return rows[0]?.ids ?? [];
+}
+
+export async function scopeOf(call: Call, filter: MemoryFilter): Promise<Scope> {
+  const asked = new Set(filter.compartments);
+  const compartments = call.caller.compartments.filter(
+    ([id, , , type]) => asked.has(id) && (!filter.type || !type || type === filter.type),
+  );
+  const scope = { orgs: filter.orgs, compartments: compartments.map(([id]) => id) };
+  const mixesTypes = filter.type && compartments.some(([, , , type]) => !type);
+  const narrows = filter.tags?.length || filter.createdBy || filter.createdByRole || filter.since || filter.before;
+  if (!mixesTypes && !narrows) return scope;
+  const passing = sql`select org_id, id from memories where ${matchesFilter(filter)}`;
+  return { ...scope, allowed: new Set(await passagesOf(call, passing)) };
+}

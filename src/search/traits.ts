@@ -1,0 +1,44 @@
+import { queryTerms } from "./terms.js";
+
+/** Facts about a passage's wording that ranking needs without reading its text. Stored as bits. */
+export const TRAITS = { asks: 1, endsAsking: 2, tellsTime: 4 } as const;
+
+export const MONTHS =
+  "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?";
+
+const TIME_WORDS = new RegExp(
+  String.raw`\b(${[
+    "yesterday|today|tonight|tomorrow|ago|recently|since|until|noon|midnight",
+    "(mon|tues|wednes|thurs|fri|satur|sun)days?",
+    "(hour|week|weekend|month|quarter|year)s?",
+    "(last|next|this|other) (day|night|morning|evening|spring|summer|autumn|fall|winter)",
+    String.raw`(?!may\b)(${MONTHS})|(in|of|\d+(st|nd|rd|th)?) may|may \d+`,
+    String.raw`(19|20)\d\d|q[1-4]|\d+(st|nd|rd|th)|\d+ days|\d\d?[:/]\d\d?|\d\d? ?[ap]m`,
+  ].join("|")})\b`,
+  "i",
+);
+
+export function traitsOf(text: string): number {
+  return (
+    (/[?？](\s|$)/.test(text) ? TRAITS.asks : 0) |
+    (/[?？]$/.test(text.trimEnd()) ? TRAITS.endsAsking : 0) |
+    (TIME_WORDS.test(text) ? TRAITS.tellsTime : 0)
+  );
+}
+
+/** The first term of a leading label, as in "Dana Ruiz: I'll call them": who speaks, or what the line is about. */
+export function speakerOf(text: string): string | null {
+  const label = /^\s*(\p{L}[\p{L}.' -]{0,40}):\s/u.exec(text)?.[1];
+  return label ? (queryTerms(label)[0]?.text ?? null) : null;
+}
+
+export function asksWhen(query: string): boolean {
+  return /^\W*(when|since when|by when|how long|((in|on|at) )?(what|which) (year|month|week|day|date|time))\b/i.test(query);
+}
+
+/** The query without those capitalized words that `isCommon` picks by their term. */
+export function withoutNames(query: string, isCommon: (term: string) => boolean): string {
+  return query.replace(/ ?(?<![\p{L}\p{N}])\p{Lu}\p{Ll}+(?:['’]s)?(?![\p{L}\p{N}])/gu, (name) =>
+    queryTerms(name).some((term) => isCommon(term.text)) ? "" : name,
+  );
+}
