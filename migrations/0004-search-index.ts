@@ -33,7 +33,7 @@ const tables = sql`
     foreign key (org_id, memory_id) references memories on delete cascade
   ) with (toast_tuple_target = 8160);
   -- An exact scan is several times faster when the vectors lie in the rows.
-  alter table passages alter embedding set storage main;
+  alter table passages alter embedding set storage main, alter embedding set statistics 0, alter terms set statistics 0;
   create index passages_memory on passages (org_id, memory_id);
   create index passages_compartment on passages (org_id, compartment_id, graph);
   create index passages_thread on passages (org_id, thread, dated_at, seq, id) where thread is not null;

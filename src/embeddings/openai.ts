@@ -42,7 +42,9 @@ const httpFailure = z.object({ status: z.number(), headers: z.instanceof(Headers
 
 function retryAfterMs(headers: Headers): number {
   const given = headers.get("retry-after") ?? "0";
-  const wait = Number(headers.get("retry-after-ms")) || (Number.isNaN(Number(given)) ? Date.parse(given) - Date.now() : Number(given) * 1000);
+  const wait =
+    Number(headers.get("retry-after-ms")) ||
+    (Number.isNaN(Number(given)) ? Date.parse(given) - Date.now() : Number(given) * 1000);
   return Math.min(Math.max(wait || 0, 0), LONGEST_PAUSE_MS);
 }
 
@@ -67,7 +69,10 @@ class ServiceFailure extends Refusal {
 export function openAiEmbedder(env: Environment): Embedder {
   const given = readVariables(variables, env);
   if (!given.OPENAI_API_KEY && !given.OPENAI_BASE_URL) {
-    throw new Refusal("invalid", "MINDKEEP_EMBEDDINGS=openai needs OPENAI_API_KEY, or OPENAI_BASE_URL for a server that takes no key.");
+    throw new Refusal(
+      "invalid",
+      "MINDKEEP_EMBEDDINGS=openai needs OPENAI_API_KEY, or OPENAI_BASE_URL for a server that takes no key.",
+    );
   }
   let client: OpenAI | undefined;
   let pause = { until: 0, failure: new ServiceFailure("is busy") };
@@ -87,7 +92,12 @@ export function openAiEmbedder(env: Environment): Embedder {
     const input = texts.map((text) => Buffer.from(text.slice(0, LONGEST_INPUT)).toString());
     const body = await client.embeddings
       .create(
-        { model: given.MINDKEEP_EMBEDDING_MODEL, dimensions: given.MINDKEEP_EMBEDDING_DIMENSIONS, encoding_format: "float", input },
+        {
+          model: given.MINDKEEP_EMBEDDING_MODEL,
+          dimensions: given.MINDKEEP_EMBEDDING_DIMENSIONS,
+          encoding_format: "float",
+          input,
+        },
         { signal },
       )
       .catch((error: unknown) => {
@@ -136,7 +146,10 @@ export function openAiEmbedder(env: Environment): Embedder {
       return [undefined];
     }
     const half = Math.ceil(texts.length / 2);
-    return [...(await embedPassages(texts.slice(0, half), signal)), ...(await embedPassages(texts.slice(half), signal))];
+    return [
+      ...(await embedPassages(texts.slice(0, half), signal)),
+      ...(await embedPassages(texts.slice(half), signal)),
+    ];
   }
 
   return {

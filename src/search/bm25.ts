@@ -13,7 +13,10 @@ export interface Corpus {
  * Each posting is eight bytes: the passage's id in 48 bits, the term's count in 6 and the passage's length in 10.
  * The index's trigger packs them.
  */
-export function forEachPosting(postings: Buffer, visit: (passage: number, count: number, length: number) => void): void {
+export function forEachPosting(
+  postings: Buffer,
+  visit: (passage: number, count: number, length: number) => void,
+): void {
   for (let at = 0; at < postings.length; at += 8) {
     const low = postings.readUInt32BE(at + 4);
     visit(postings.readUInt32BE(at) * 0x10000 + (low >>> 16), (low >>> 10) & 0x3f, low & 0x3ff);

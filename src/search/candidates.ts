@@ -24,19 +24,49 @@ export interface Candidate {
 const LONGEST_PAUSE_MS = 30 * 60_000;
 
 export function inOneSitting(earlier: Candidate, later: Candidate): boolean {
-  return earlier.thread !== null && earlier.thread === later.thread && (later.isChild || later.time - earlier.time <= LONGEST_PAUSE_MS);
+  return (
+    earlier.thread !== null &&
+    earlier.thread === later.thread &&
+    (later.isChild || later.time - earlier.time <= LONGEST_PAUSE_MS)
+  );
 }
 
 export function inOrderOfTime(a: Candidate, b: Candidate): number {
   return a.time - b.time || a.seq - b.seq || a.id - b.id;
 }
 
-type Packed = [number, string, number, number, number, number, number, number, string | null, string | null, string | null, boolean];
+type Packed = [
+  number,
+  string,
+  number,
+  number,
+  number,
+  number,
+  number,
+  number,
+  string | null,
+  string | null,
+  string | null,
+  boolean,
+];
 
 const PACKED = sql`json_build_array(id, memory_id, seq, date_part('epoch', dated_at), start_at, end_at, length, traits,
   speaker, model, thread, is_child)`;
 
-function unpack([id, memoryId, seq, seconds, start, end, length, traits, speaker, model, thread, isChild]: Packed): Candidate {
+function unpack([
+  id,
+  memoryId,
+  seq,
+  seconds,
+  start,
+  end,
+  length,
+  traits,
+  speaker,
+  model,
+  thread,
+  isChild,
+]: Packed): Candidate {
   return { id, memoryId, seq, time: seconds * 1000, start, end, length, traits, speaker, model, thread, isChild };
 }
 

@@ -25,7 +25,12 @@ export interface Search {
   /** Near-duplicates among these readable compartments, at most three. */
   similar(call: Call, text: PreparedText, compartments: readonly number[]): Promise<Similar[]>;
   /** In the write's transaction, once the row is stored. The caller need not be able to read it. */
-  index(call: Call, memory: Pick<MemoryRow, "org_id" | "id">, text: PreparedText, options: { replace: boolean }): Promise<void>;
+  index(
+    call: Call,
+    memory: Pick<MemoryRow, "org_id" | "id">,
+    text: PreparedText,
+    options: { replace: boolean },
+  ): Promise<void>;
   /** Before the search's transaction. */
   prepareQuery(query: string): Promise<PreparedQuery>;
   rank(call: Call, query: PreparedQuery, filter: MemoryFilter, page: Page): Promise<Ranking>;
@@ -62,7 +67,8 @@ export function createSearch(deps: { config: Config; log: Log; store: Store; mod
       upkeep.noteCall();
       return prepareQuery(query, embedder);
     },
-    rank: (call, query, filter, page) => rank(call, query, filter, page, { embedder, leastCosine }).finally(upkeep.noteCall),
+    rank: (call, query, filter, page) =>
+      rank(call, query, filter, page, { embedder, leastCosine }).finally(upkeep.noteCall),
     catchUp: upkeep.catchUp,
     reindex: upkeep.reindex,
     close: upkeep.close,

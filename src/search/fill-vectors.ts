@@ -69,7 +69,10 @@ async function fillBatch(filling: Filling, org: string, claimed: readonly Claime
     return memory ? [{ ...passage, text: passageText(memory, passage) }] : [];
   });
   if (work.length === 0) return;
-  const vectors = await embedder.embedPassages(work.map(({ text }) => text), signal);
+  const vectors = await embedder.embedPassages(
+    work.map(({ text }) => text),
+    signal,
+  );
   const made = work.flatMap(({ id }, at) => {
     const vector = vectors[at];
     return vector ? [sql`(${id}::bigint, ${labelOf(embedder, vector)}, ${vectorText(vector)}::vector)`] : [];

@@ -17,7 +17,9 @@ export async function growGraph(
 ): Promise<void> {
   const { rows } = await sql<{ org_id: string; compartment_id: number }>`
     select distinct org_id, compartment_id from passage_totals where model is not null and org_id in (
-      select org_id from passage_totals where model is not null group by org_id having sum(passages) > ${EXACT_UP_TO})`.execute(store.db);
+      select org_id from passage_totals where model is not null group by org_id having sum(passages) > ${EXACT_UP_TO})`.execute(
+    store.db,
+  );
   for (const { org_id: org, compartment_id: compartment } of rows) {
     while (!signal.aborted) {
       const added = await store.transaction(async (db) => {

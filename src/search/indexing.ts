@@ -68,7 +68,8 @@ export async function writePassages(
       ${vector?.text ?? null}::vector, ${[...terms.keys()]}::text[], ${counts}::int[])`;
   });
   await unrestricted(call, async (db) => {
-    if (replace) await sql`delete from passages where org_id = ${memory.org_id} and memory_id = ${memory.id}`.execute(db);
+    if (replace)
+      await sql`delete from passages where org_id = ${memory.org_id} and memory_id = ${memory.id}`.execute(db);
     for (let from = 0; from < rows.length; from += ROWS_PER_INSERT) {
       await sql`
         insert into passages (org_id, memory_id, seq, compartment_id, dated_at, thread, is_child,

@@ -37,7 +37,9 @@ function exactly(scope: Scope, vector: QueryVector): RawBuilder<unknown> {
 async function nearestByGraph(call: Call, scope: Scope, vector: QueryVector, count: number): Promise<Cosines> {
   const size = sql.lit(vector.dimensions);
   const breadth = sql.lit(Math.min(count, 1000));
-  await sql`set local hnsw.iterative_scan = relaxed_order; set local hnsw.ef_search = ${breadth}; set local enable_sort = off`.execute(call.db);
+  await sql`set local hnsw.iterative_scan = relaxed_order; set local hnsw.ef_search = ${breadth}; set local enable_sort = off`.execute(
+    call.db,
+  );
   const graphed = await readCosines(
     call,
     sql`select id, embedding::vector(${size}) <#> ${vector.text}::vector as distance from passages
@@ -62,7 +64,12 @@ export async function nearest(
   const { allowed } = scope;
   const wanted = Math.min(allowed?.size ?? comparable, comparable);
   if (wanted > EXACT_UP_TO && GRAPH_DIMENSIONS.includes(vector.dimensions)) {
-    const found = await nearestByGraph(call, scope, vector, Math.ceil((count * comparable) / wanted) * (allowed ? 2 : 1));
+    const found = await nearestByGraph(
+      call,
+      scope,
+      vector,
+      Math.ceil((count * comparable) / wanted) * (allowed ? 2 : 1),
+    );
     const kept = [...found].filter(([passage]) => !allowed || allowed.has(passage));
     // The graph gives up when most of what it meets is unreadable. A page is never short for that.
     if (kept.length >= count) return new Map(kept.slice(0, count));

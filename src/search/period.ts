@@ -18,12 +18,15 @@ const DATED_MONTH = new RegExp(
   String.raw`(\b(in|of|during|since|from|last|this|early|late|mid)|\d(st|nd|rd|th)?)[ -](${MONTHS})\b|\b(${MONTHS}),? \d`,
   "i",
 );
-const RELATIVE = /\b(yesterday|today|tonight|ago|(last|this|past) (week|weekend|month|year|night|\w+day))\b|\b\d{4}-\d\d-\d\d\b/i;
+const RELATIVE =
+  /\b(yesterday|today|tonight|ago|(last|this|past) (week|weekend|month|year|night|\w+day))\b|\b\d{4}-\d\d-\d\d\b/i;
 const YEAR = /(?<![\w#-])(19|20)\d\d(?![\w-])/;
 
 function namedByPhrase(query: string, now: Date): Period | undefined {
   if (!DATED_MONTH.test(query) && !RELATIVE.test(query)) return undefined;
-  const found = casual.parse(query, { instant: now, timezone: 0 }).find(({ text }) => MONTH.test(text) || RELATIVE.test(text));
+  const found = casual
+    .parse(query, { instant: now, timezone: 0 })
+    .find(({ text }) => MONTH.test(text) || RELATIVE.test(text));
   if (!found) return undefined;
   const last = found.end ?? found.start;
   const dayOf = (part: typeof last): [number, number, number] => [

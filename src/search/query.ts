@@ -33,7 +33,13 @@ export async function prepareQuery(text: string, embedder: Embedder | undefined)
   // The local model works while the keywords are read. No transaction is kept waiting for a remote one.
   if (!embedder?.local) await vector;
   const terms = queryTerms(text).sort((a, b) => Number(b.identifier) - Number(a.identifier));
-  return { text, terms: terms.slice(0, MOST_TERMS), period: periodOf(text, new Date()), asksWhen: asksWhen(text), vector };
+  return {
+    text,
+    terms: terms.slice(0, MOST_TERMS),
+    period: periodOf(text, new Date()),
+    asksWhen: asksWhen(text),
+    vector,
+  };
 }
 
 const NAMELESS_WEIGHT = 3;

@@ -36,7 +36,8 @@ function explainGaps(call: Call, totals: readonly Total[], embedder: Embedder, m
   if (countPassages(owed.filter(([, made]) => made !== null)) > 0) {
     return "Some memories were embedded by another model, and are matched by keyword only until the operator runs `mindkeep reindex`.";
   }
-  if (countPassages(owed) > 0) return "Some memories are still waiting to be embedded, and are matched by keyword only.";
+  if (countPassages(owed) > 0)
+    return "Some memories are still waiting to be embedded, and are matched by keyword only.";
   if (countPassages(gaps) === 0) return undefined;
   return `Memories above ${embedder.reach} are not sent to the embedding service, and are matched by keyword only.`;
 }
@@ -49,7 +50,11 @@ export async function rank(
   { embedder, leastCosine }: RankSettings,
 ): Promise<Ranking> {
   const scope = await scopeOf(call, filter);
-  const index = await readIndex(call, scope, query.terms.map((term) => term.text));
+  const index = await readIndex(
+    call,
+    scope,
+    query.terms.map((term) => term.text),
+  );
   const inScope = new Set(scope.compartments);
   const totals = index.totals.filter(([compartment]) => inScope.has(compartment));
   const corpus = { passages: countPassages(totals), terms: totals.reduce((sum, [, , , terms]) => sum + terms, 0) };
@@ -68,7 +73,8 @@ export async function rank(
 
   const ranking = rankPassages({ call, filter, scope, query, keywords, bearing, vector, comparable });
   const found = await readPage(call, filter, ranking, page);
-  if (typeof made === "string") return { ...found, mode: "keyword", notice: `This search was by keyword only. ${made}` };
+  if (typeof made === "string")
+    return { ...found, mode: "keyword", notice: `This search was by keyword only. ${made}` };
   const notice = embedder && explainGaps(call, totals, embedder, made.model);
   return { ...found, mode: vector || corpus.passages === 0 ? "hybrid" : "keyword", notice };
 }

@@ -57,7 +57,10 @@ function gather({ keywords }: Inquiry, near: Cosines, passages: readonly number[
   const matches = keywords.describe(passages);
   const base = Math.max(near.size === NEAREST ? Math.min(...near.values()) : 0, UNRELATED_COSINE);
   return new Map(
-    passages.map((id) => [id, { match: matches.get(id) ?? NO_MATCH, meaning: Math.max((near.get(id) ?? 0) - base, 0) }]),
+    passages.map((id) => [
+      id,
+      { match: matches.get(id) ?? NO_MATCH, meaning: Math.max((near.get(id) ?? 0) - base, 0) },
+    ]),
   );
 }
 
@@ -78,7 +81,12 @@ function timeliness({ period }: PreparedQuery, candidate: Candidate): number {
   return period ? nearness(period, candidate.time) : 0;
 }
 
-async function anyAnswers(inquiry: Inquiry, near: Cosines, candidates: Candidate[], evidenceOf: EvidenceOf): Promise<boolean> {
+async function anyAnswers(
+  inquiry: Inquiry,
+  near: Cosines,
+  candidates: Candidate[],
+  evidenceOf: EvidenceOf,
+): Promise<boolean> {
   const { call, scope, vector, bearing, query } = inquiry;
   const answersWith = (cosines: Cosines) => (candidate: Candidate) => {
     const cosine = candidate.model === vector?.model ? (cosines.get(candidate.id) ?? 0) : undefined;
@@ -94,11 +102,17 @@ async function anyAnswers(inquiry: Inquiry, near: Cosines, candidates: Candidate
 async function rankHead(inquiry: Inquiry, near: Cosines): Promise<Ranked[]> {
   const { call, scope, query, keywords, bearing, vector } = inquiry;
   const first = gather(inquiry, near, [...keywords.best(NEAREST), ...near.keys()]);
-  const shortlist = bestFirst(query, first).slice(0, SHORTLIST).map(([id]) => id);
+  const shortlist = bestFirst(query, first)
+    .slice(0, SHORTLIST)
+    .map(([id]) => id);
   const wanted = new Set([...shortlist, ...(await fromPeriod(inquiry))]);
   if (wanted.size === 0) return [];
   const candidates = await loadCandidates(call, scope, wanted, shortlist.slice(0, SEEDS));
-  const evidence = gather(inquiry, near, candidates.map((candidate) => candidate.id));
+  const evidence = gather(
+    inquiry,
+    near,
+    candidates.map((candidate) => candidate.id),
+  );
   for (const { id, model } of vector ? candidates : []) {
     const own = evidence.get(id);
     if (own && model !== vector?.model) own.meaning = MEANING_OF_WORDS * own.match.score;
@@ -117,13 +131,20 @@ async function rankHead(inquiry: Inquiry, near: Cosines): Promise<Ranked[]> {
     if (![candidate, previous, previous?.previous, next, next?.next].some(bears)) continue;
     ranked.push({ candidate, score: finalScore(query, evidenceOf(candidate).match, score) });
   }
-  return ranked.sort((a, b) => b.score - a.score || b.candidate.seq - a.candidate.seq || a.candidate.id - b.candidate.id);
+  return ranked.sort(
+    (a, b) => b.score - a.score || b.candidate.seq - a.candidate.seq || a.candidate.id - b.candidate.id,
+  );
 }
 
 async function* inSteps({ call, scope }: Inquiry, scored: [number, number][], scale: number): AsyncGenerator<Ranked[]> {
   for (let from = 0; from < scored.length; from += TAIL_STEP) {
     const step = scored.slice(from, from + TAIL_STEP);
-    const loaded = await loadCandidates(call, scope, step.map(([id]) => id), []);
+    const loaded = await loadCandidates(
+      call,
+      scope,
+      step.map(([id]) => id),
+      [],
+    );
     const byId = new Map(loaded.map((candidate) => [candidate.id, candidate]));
     yield step.flatMap(([id, score]) => {
       const candidate = byId.get(id);

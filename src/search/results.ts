@@ -17,7 +17,11 @@ export interface Hit {
 }
 
 /** The memories that pass the filter. Each is found by its key first, whatever the planner thinks of the filter. */
-export async function loadMemories(call: Call, filter: MemoryFilter, ids: readonly string[]): Promise<Map<string, MemoryRow>> {
+export async function loadMemories(
+  call: Call,
+  filter: MemoryFilter,
+  ids: readonly string[],
+): Promise<Map<string, MemoryRow>> {
   if (ids.length === 0) return new Map();
   const { rows } = await sql<MemoryRow>`
     select m.* from unnest(${filter.orgs}::uuid[]) org, unnest(${ids}::uuid[]) wanted,
@@ -48,7 +52,11 @@ export async function readPage(
     const fresh = step.filter(({ candidate }) => !seen.has(candidate.memoryId) && seen.add(candidate.memoryId));
     while (fresh.length > 0) {
       const batch = fresh.splice(0, Math.min(page.offset + page.limit + 1 - passed, MOST_AT_ONCE));
-      const memories = await loadMemories(call, filter, batch.map(({ candidate }) => candidate.memoryId));
+      const memories = await loadMemories(
+        call,
+        filter,
+        batch.map(({ candidate }) => candidate.memoryId),
+      );
       for (const ranked of batch) {
         const memory = memories.get(ranked.candidate.memoryId);
         if (!memory || passed++ < page.offset) continue;

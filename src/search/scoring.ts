@@ -109,7 +109,8 @@ export function scoreCandidates(
       meaning: Math.max(...sitting.map((turn) => evidenceOf(turn).meaning)),
     };
     for (const candidate of sitting) {
-      const relevance = sitting.length > 1 ? scoreInContext(candidate, evidenceOf, best) : ownScore(evidenceOf(candidate));
+      const relevance =
+        sitting.length > 1 ? scoreInContext(candidate, evidenceOf, best) : ownScore(evidenceOf(candidate));
       const timely = query.period ? NAMED_DATE * nearness(query.period, candidate.time) : 0;
       scores.set(candidate, relevance * promise(candidate, query) + timely);
     }

@@ -36,7 +36,10 @@ async function likelyPassages(call: Call, scope: Scope, passage: PreparedPassage
     const weight = 1 / Math.log(2 + countPostings(postings));
     forEachPosting(postings, (id) => shared.set(id, (shared.get(id) ?? 0) + weight));
   }
-  return [...shared].sort((a, b) => b[1] - a[1] || b[0] - a[0]).slice(0, COMPARED).map(([id]) => id);
+  return [...shared]
+    .sort((a, b) => b[1] - a[1] || b[0] - a[0])
+    .slice(0, COMPARED)
+    .map(([id]) => id);
 }
 
 function overlap(own: ReadonlyMap<string, number>, other: readonly string[]): number {

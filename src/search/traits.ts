@@ -33,7 +33,9 @@ export function speakerOf(text: string): string | null {
 }
 
 export function asksWhen(query: string): boolean {
-  return /^\W*(when|since when|by when|how long|((in|on|at) )?(what|which) (year|month|week|day|date|time))\b/i.test(query);
+  return /^\W*(when|since when|by when|how long|((in|on|at) )?(what|which) (year|month|week|day|date|time))\b/i.test(
+    query,
+  );
 }
 
 /** The query without those capitalized words that `isCommon` picks by their term. */

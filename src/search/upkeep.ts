@@ -6,6 +6,7 @@ import type { Log } from "../log.js";
 import { Refusal } from "../refusal.js";
 import { fillVectors, owesVector } from "./fill-vectors.js";
 import { growGraph } from "./grow-graph.js";
+import { tidyEmbedded } from "./tidy.js";
 
 export interface ReindexProgress {
   /** The label of the vectors that are being made. */
@@ -65,10 +66,10 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
     return busy ? sleep(PAUSE_WHEN_BUSY_MS) : nextTurn();
   }
 
-  function inBackground(work: (embedder: Embedder) => Promise<void>): () => Promise<void> {
+  function inBackground(work: () => Promise<void>): () => Promise<void> {
     return coalesced(async () => {
       try {
-        if (embedder && !signal.aborted) await work(embedder);
+        if (!signal.aborted) await work();
       } catch (err) {
         if (signal.aborted) return;
         if (err instanceof Refusal) log.warn(`Some vectors will be made later. ${err.message}`);
@@ -77,10 +78,13 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
     });
   }
 
-  const fill = inBackground(async (embedder) => {
-    if (await embedder.ready()) await fillVectors({ store, embedder, signal, afterBatch: giveWay });
+  const fill = inBackground(async () => {
+    if (embedder && (await embedder.ready())) await fillVectors({ store, embedder, signal, afterBatch: giveWay });
   });
-  const grow = inBackground(() => growGraph(store, signal, giveWay));
+  const grow = inBackground(async () => {
+    await tidyEmbedded(store, signal, giveWay);
+    await growGraph(store, signal, giveWay);
+  });
 
   async function reindex(onProgress: (progress: ReindexProgress) => void): Promise<ReindexProgress> {
     if (!embedder) throw new Refusal("invalid", "MINDKEEP_EMBEDDINGS is none, so there are no vectors to make.");
@@ -99,7 +103,8 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
     await advance(0, 0, 0);
     await fillVectors({ store, embedder, signal, moveTo, afterBatch: (made, refused) => advance(made, refused, 0) });
     await growGraph(store, signal, (linked) => advance(0, 0, linked));
-    if (signal.aborted) throw new Refusal("unavailable", "The server is stopping. Run reindex again to go on from here.");
+    if (signal.aborted)
+      throw new Refusal("unavailable", "The server is stopping. Run reindex again to go on from here.");
     return progress;
   }
 
