@@ -1,3 +1,4 @@
+import { keepBest } from "./keep-best.js";
 import type { Term } from "./terms.js";
 
 const K1 = 0.9;
@@ -76,13 +77,11 @@ export function matchKeywords(
 
   return {
     best(count) {
-      const least = Float64Array.from(totals.values()).sort().at(-count) ?? 0;
-      const kept: [number, number][] = [];
+      const best = keepBest(count);
       totals.forEach((total, passage) => {
-        if (total >= least) kept.push([passage, total]);
+        best.offer(passage, total);
       });
-      kept.sort((a, b) => b[1] - a[1] || b[0] - a[0]);
-      return kept.slice(0, count).map(([passage]) => passage);
+      return best.ids();
     },
     describe(passages) {
       const matches = new Map<number, Match>();

@@ -12,7 +12,7 @@ import type { MemoryFilter } from "../memories/filter.js";
 import { DEFAULT_LEAST_COSINE } from "./bearing.js";
 import { type IndexedText, type PreparedText, prepareText, writePassages } from "./indexing.js";
 import { type PreparedQuery, prepareQuery } from "./query.js";
-import { type Ranking, rank } from "./rank.js";
+import { type Ranking, type RankSettings, rank } from "./rank.js";
 import type { Page } from "./results.js";
 import { findSimilar, type Similar } from "./similar.js";
 import { createUpkeep, type ReindexProgress } from "./upkeep.js";
@@ -34,7 +34,7 @@ export interface Search {
   /** Before the search's transaction. */
   prepareQuery(query: string): Promise<PreparedQuery>;
   rank(call: Call, query: PreparedQuery, filter: MemoryFilter, page: Page): Promise<Ranking>;
-  /** Background work: makes missing vectors and grows the graph index. Never rejects. */
+  /** Background work: makes missing vectors, and vacuums the embedded store. Never rejects. */
   catchUp(): Promise<void>;
   /** Also replaces the vectors of other models. It can be stopped anywhere and run again. */
   reindex(onProgress: (progress: ReindexProgress) => void): Promise<ReindexProgress>;
@@ -53,6 +53,7 @@ function chooseEmbedder(config: Config, model: LocalModel | undefined): Embedder
 export function createSearch(deps: { config: Config; log: Log; store: Store; model: LocalModel | undefined }): Search {
   const embedder = chooseEmbedder(deps.config, deps.model);
   const leastCosine = readVariables(variables, deps.config.env).MINDKEEP_MIN_SIMILARITY;
+  const settings: RankSettings = { embedder, leastCosine, cache: new Map() };
   const upkeep = createUpkeep(deps.store, embedder, deps.log);
   return {
     prepare: (text, embed) => prepareText(text, embedder, embed),
@@ -67,8 +68,7 @@ export function createSearch(deps: { config: Config; log: Log; store: Store; mod
       upkeep.noteCall();
       return prepareQuery(query, embedder);
     },
-    rank: (call, query, filter, page) =>
-      rank(call, query, filter, page, { embedder, leastCosine }).finally(upkeep.noteCall),
+    rank: (call, query, filter, page) => rank(call, query, filter, page, settings).finally(upkeep.noteCall),
     catchUp: upkeep.catchUp,
     reindex: upkeep.reindex,
     close: upkeep.close,

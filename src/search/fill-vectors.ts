@@ -78,7 +78,7 @@ async function fillBatch(filling: Filling, org: string, claimed: readonly Claime
     return vector ? [sql`(${id}::bigint, ${labelOf(embedder, vector)}, ${vectorText(vector)}::vector)`] : [];
   });
   if (made.length > 0) {
-    await sql`update passages set model = label, embedding = made.vector, graph = 0, claimed_until = null
+    await sql`update passages set model = label, embedding = made.vector, claimed_until = null
       from (values ${sql.join(made)}) made (passage, label, vector)
       where id + 0 = passage and ${unlocked(org, work)}`.execute(store.db);
   }

@@ -1,15 +1,19 @@
 import { type RawBuilder, sql } from "kysely";
 import type { Call } from "../access/call.js";
-import { amongPassages, inOrgs, inScope, type Scope, stillInScope } from "./scope.js";
+import { countPassages, type Total } from "./postings.js";
+import { amongPassages, inScope, type Scope } from "./scope.js";
+import { currentSketches, type SketchCache } from "./sketch-cache.js";
+import { likeliest } from "./sketches.js";
 
-/** Up to this many passages are compared one by one, so that nothing outside them can move a result. */
-export const EXACT_UP_TO = 20_000;
-/** The dimensions that the migration made a graph index for. */
-export const GRAPH_DIMENSIONS = [384, 512, 768, 1024, 1536];
+/** Up to this many passages, pgvector compares them all. Among more, it compares those that their sketches pick. */
+export const COMPARE_ALL_UP_TO = 1_500;
+const PICKED_AT_LEAST = 200;
+const PICKED_SHARE = 1 / 500;
+const PICKED_AT_MOST = 2_000;
 
 export interface QueryVector {
   model: string;
-  dimensions: number;
+  values: Float32Array;
   text: string;
 }
 
@@ -33,48 +37,22 @@ function exactly(scope: Scope, vector: QueryVector): RawBuilder<unknown> {
   return distancesWhere(vector, scope.allowed ? amongPassages(scope, scope.allowed) : inScope(scope));
 }
 
-/** What is in the graph comes from the graph. The rest, which background work has yet to add, is compared exactly. */
-async function nearestByGraph(call: Call, scope: Scope, vector: QueryVector, count: number): Promise<Cosines> {
-  const size = sql.lit(vector.dimensions);
-  const breadth = sql.lit(Math.min(count, 1000));
-  await sql`set local hnsw.iterative_scan = relaxed_order; set local hnsw.ef_search = ${breadth}; set local enable_sort = off`.execute(
-    call.db,
-  );
-  const graphed = await readCosines(
-    call,
-    sql`select id, embedding::vector(${size}) <#> ${vector.text}::vector as distance from passages
-      where graph = ${size} and (${inOrgs(scope)}) is true and ${stillInScope(scope)} and model = ${vector.model}
-      order by distance limit ${count}`,
-  );
-  await sql`set local enable_sort = on`.execute(call.db);
-  const rest = await readCosines(
-    call,
-    sql`${distancesWhere(vector, sql`${inScope(scope)} and graph = 0`)} order by distance, id desc limit ${count}`,
-  );
-  return new Map([...graphed, ...rest].sort((a, b) => b[1] - a[1] || b[0] - a[0]).slice(0, count));
-}
-
-/** `comparable` is how many passages in scope have a vector of this model. The plan depends on nothing else. */
+/** `comparable` counts the passages in scope that have a vector of this model. Nothing outside them has a say. */
 export async function nearest(
   call: Call,
   scope: Scope,
   vector: QueryVector,
-  { count, comparable }: { count: number; comparable: number },
+  { count, comparable, cache }: { count: number; comparable: readonly Total[]; cache: SketchCache },
 ): Promise<Cosines> {
-  const { allowed } = scope;
-  const wanted = Math.min(allowed?.size ?? comparable, comparable);
-  if (wanted > EXACT_UP_TO && GRAPH_DIMENSIONS.includes(vector.dimensions)) {
-    const found = await nearestByGraph(
-      call,
-      scope,
-      vector,
-      Math.ceil((count * comparable) / wanted) * (allowed ? 2 : 1),
-    );
-    const kept = [...found].filter(([passage]) => !allowed || allowed.has(passage));
-    // The graph gives up when most of what it meets is unreadable. A page is never short for that.
-    if (kept.length >= count) return new Map(kept.slice(0, count));
+  const size = Math.min(countPassages(comparable), scope.allowed?.size ?? Number.POSITIVE_INFINITY);
+  let compared = scope;
+  if (size > COMPARE_ALL_UP_TO) {
+    const kind = { model: vector.model, dimensions: vector.values.length };
+    const sketches = await currentSketches(call, cache, scope, kind, comparable);
+    const picked = Math.min(PICKED_AT_LEAST + Math.round(size * PICKED_SHARE), PICKED_AT_MOST);
+    compared = { ...scope, allowed: new Set(likeliest(sketches, vector.values, picked, scope.allowed)) };
   }
-  return readCosines(call, sql`${exactly(scope, vector)} order by distance, id desc limit ${count}`);
+  return readCosines(call, sql`${exactly(compared, vector)} order by distance, id desc limit ${sql.lit(count)}`);
 }
 
 export function allNearerThan(call: Call, scope: Scope, vector: QueryVector, cosine: number): Promise<Cosines> {

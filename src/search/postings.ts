@@ -3,7 +3,14 @@ import type { Call } from "../access/call.js";
 import { readableIn } from "../access/caller.js";
 import { inOrgs, inScope, numbers, type Scope } from "./scope.js";
 
-export type Total = [compartment: number, model: string | null, passages: number, terms: number];
+/** The passages of one compartment that have a vector from one model, or none. */
+export interface Total {
+  compartment: number;
+  model: string | null;
+  passages: number;
+  terms: number;
+  checksum: number;
+}
 
 export interface IndexView {
   /** For every compartment that the caller reads, in or out of scope. */
@@ -19,8 +26,10 @@ export interface IndexView {
 export async function readIndex(call: Call, scope: Scope, terms: readonly string[]): Promise<IndexView> {
   await sql`set local enable_seqscan = off; set local enable_bitmapscan = off`.execute(call.db);
   const { rows } = await sql<{ term: string | null; data: string | null }>`
-    select null as term, json_agg(json_build_array(compartment_id, model, passages, terms))::text as data
-    from passage_totals where ${inOrgs(scope)} and compartment_id = any(${numbers(readableIn(call.caller))}::int[])
+    select null as term, json_agg(t)::text as data from (
+      select compartment_id as compartment, model, sum(passages) as passages, sum(terms) as terms, sum(checksum) as checksum
+      from passage_totals where ${inOrgs(scope)} and compartment_id = any(${numbers(readableIn(call.caller))}::int[])
+      group by compartment_id, model) t
     union all
     select wanted, (
       select encode(string_agg(int8send(entry), ''), 'base64') from postings where term = wanted and ${inScope(scope)})
@@ -34,5 +43,5 @@ export async function readIndex(call: Call, scope: Scope, terms: readonly string
 }
 
 export function countPassages(totals: readonly Total[]): number {
-  return totals.reduce((sum, [, , passages]) => sum + passages, 0);
+  return totals.reduce((sum, { passages }) => sum + passages, 0);
 }

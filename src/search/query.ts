@@ -61,5 +61,5 @@ export async function vectorFor(
     typeof nameless === "string"
       ? whole
       : toUnitLength(whole.map((value, at) => value + NAMELESS_WEIGHT * (nameless[at] ?? 0)));
-  return { model: labelOf(embedder, vector), dimensions: vector.length, text: vectorText(vector) };
+  return { model: labelOf(embedder, vector), values: vector, text: vectorText(vector) };
 }

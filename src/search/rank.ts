@@ -9,6 +9,7 @@ import { type PreparedQuery, vectorFor } from "./query.js";
 import { rankPassages } from "./ranking.js";
 import { type Hit, type Page, readPage } from "./results.js";
 import { scopeOf } from "./scope.js";
+import type { SketchCache } from "./sketch-cache.js";
 
 export interface Ranking {
   hits: Hit[];
@@ -21,6 +22,7 @@ export interface Ranking {
 export interface RankSettings {
   embedder: Embedder | undefined;
   leastCosine: number;
+  cache: SketchCache;
 }
 
 // A term is common from this share of the passages on, once there are enough of them to tell.
@@ -31,9 +33,9 @@ const COMMON_COUNT = 10;
 function explainGaps(call: Call, totals: readonly Total[], embedder: Embedder, model: string): string | undefined {
   const reach = rankOf(embedder.reach);
   const inReach = new Set(call.caller.compartments.filter(([, , level]) => level <= reach).map(([id]) => id));
-  const gaps = totals.filter(([, made]) => made !== model);
-  const owed = gaps.filter(([compartment]) => inReach.has(compartment));
-  if (countPassages(owed.filter(([, made]) => made !== null)) > 0) {
+  const gaps = totals.filter((total) => total.model !== model);
+  const owed = gaps.filter(({ compartment }) => inReach.has(compartment));
+  if (countPassages(owed.filter((total) => total.model !== null)) > 0) {
     return "Some memories were embedded by another model, and are matched by keyword only until the operator runs `mindkeep reindex`.";
   }
   if (countPassages(owed) > 0)
@@ -47,7 +49,7 @@ export async function rank(
   query: PreparedQuery,
   filter: MemoryFilter,
   page: Page,
-  { embedder, leastCosine }: RankSettings,
+  { embedder, leastCosine, cache }: RankSettings,
 ): Promise<Ranking> {
   const scope = await scopeOf(call, filter);
   const index = await readIndex(
@@ -56,22 +58,24 @@ export async function rank(
     query.terms.map((term) => term.text),
   );
   const inScope = new Set(scope.compartments);
-  const totals = index.totals.filter(([compartment]) => inScope.has(compartment));
-  const corpus = { passages: countPassages(totals), terms: totals.reduce((sum, [, , , terms]) => sum + terms, 0) };
+  const totals = index.totals.filter(({ compartment }) => inScope.has(compartment));
+  const corpus = { passages: countPassages(totals), terms: totals.reduce((sum, { terms }) => sum + terms, 0) };
 
   const common = Math.max(COMMON_COUNT, COMMON_SHARE * corpus.passages);
   const pending = vectorFor(query, embedder, (term) => countPostings(index.postings.get(term)) >= common);
   const keywords = matchKeywords(query.terms, index.postings, corpus, scope.allowed);
   const made = await pending;
-  const comparable = typeof made === "string" ? 0 : countPassages(totals.filter(([, model]) => model === made.model));
-  const vector = typeof made === "string" || comparable === 0 ? undefined : made;
+  const comparable = totals.filter(
+    ({ model, passages }) => typeof made !== "string" && model === made.model && passages > 0,
+  );
+  const vector = typeof made === "string" || comparable.length === 0 ? undefined : made;
   const bearing = bearingOn(query, {
     readablePassages: countPassages(index.totals),
     leastCosine,
     englishOnly: embedder?.local ?? false,
   });
 
-  const ranking = rankPassages({ call, filter, scope, query, keywords, bearing, vector, comparable });
+  const ranking = rankPassages({ call, filter, scope, query, keywords, bearing, vector, comparable, cache });
   const found = await readPage(call, filter, ranking, page);
   if (typeof made === "string")
     return { ...found, mode: "keyword", notice: `This search was by keyword only. ${made}` };

@@ -6,9 +6,11 @@ import { type KeywordMatches, type Match, NO_MATCH } from "./bm25.js";
 import { type Candidate, loadCandidates } from "./candidates.js";
 import { allNearerThan, type Cosines, cosinesOf, nearest, type QueryVector } from "./nearest.js";
 import { FADE_AFTER_MS, nearness } from "./period.js";
+import type { Total } from "./postings.js";
 import type { PreparedQuery } from "./query.js";
 import { passagesOf, type Scope } from "./scope.js";
 import { type Evidence, ownScore, scoreCandidates } from "./scoring.js";
+import type { SketchCache } from "./sketch-cache.js";
 
 /** Everything that one search knows before it ranks. */
 export interface Inquiry {
@@ -19,8 +21,9 @@ export interface Inquiry {
   keywords: KeywordMatches;
   bearing: Bearing;
   vector: QueryVector | undefined;
-  /** How many passages in scope have a vector that can be compared with it. */
-  comparable: number;
+  /** The passages in scope whose vectors can be compared with it. */
+  comparable: Total[];
+  cache: SketchCache;
 }
 
 export interface Ranked {
@@ -155,8 +158,8 @@ async function* inSteps({ call, scope }: Inquiry, scored: [number, number][], sc
 
 /** Every passage that bears on the query, best first. What lies past the head is worked out only if it is asked for. */
 export async function* rankPassages(inquiry: Inquiry): AsyncGenerator<Ranked[]> {
-  const { call, scope, query, keywords, bearing, vector, comparable } = inquiry;
-  const near: Cosines = vector ? await nearest(call, scope, vector, { count: NEAREST, comparable }) : new Map();
+  const { call, scope, query, keywords, bearing, vector, comparable, cache } = inquiry;
+  const near: Cosines = vector ? await nearest(call, scope, vector, { count: NEAREST, comparable, cache }) : new Map();
   const head = await rankHead(inquiry, near);
   const lowest = head.at(-1)?.score;
   if (lowest === undefined) return;

@@ -5,7 +5,6 @@ import { type Embedder, labelOf } from "../embeddings/embedder.js";
 import type { Log } from "../log.js";
 import { Refusal } from "../refusal.js";
 import { fillVectors, owesVector } from "./fill-vectors.js";
-import { growGraph } from "./grow-graph.js";
 import { tidyEmbedded } from "./tidy.js";
 
 export interface ReindexProgress {
@@ -15,8 +14,6 @@ export interface ReindexProgress {
   total: number;
   embedded: number;
   refused: number;
-  /** Vectors added to the graph index, which only large organizations have. */
-  linked: number;
 }
 
 /** The index's background work. */
@@ -81,10 +78,7 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
   const fill = inBackground(async () => {
     if (embedder && (await embedder.ready())) await fillVectors({ store, embedder, signal, afterBatch: giveWay });
   });
-  const grow = inBackground(async () => {
-    await tidyEmbedded(store, signal, giveWay);
-    await growGraph(store, signal, giveWay);
-  });
+  const tidy = inBackground(() => tidyEmbedded(store, signal, giveWay));
 
   async function reindex(onProgress: (progress: ReindexProgress) => void): Promise<ReindexProgress> {
     if (!embedder) throw new Refusal("invalid", "MINDKEEP_EMBEDDINGS is none, so there are no vectors to make.");
@@ -92,17 +86,15 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
     const moveTo = labelOf(embedder, await embedder.embedQuery("test"));
     const { rows } = await sql<{ total: number }>`
       select count(*)::int as total from passages p where ${owesVector({ embedder, moveTo })}`.execute(store.db);
-    const progress = { model: moveTo, total: rows[0]?.total ?? 0, embedded: 0, refused: 0, linked: 0 };
-    function advance(embedded: number, refused: number, linked: number): Promise<void> {
+    const progress = { model: moveTo, total: rows[0]?.total ?? 0, embedded: 0, refused: 0 };
+    function advance(embedded: number, refused: number): Promise<void> {
       progress.embedded += embedded;
       progress.refused += refused;
-      progress.linked += linked;
       onProgress({ ...progress });
       return giveWay();
     }
-    await advance(0, 0, 0);
-    await fillVectors({ store, embedder, signal, moveTo, afterBatch: (made, refused) => advance(made, refused, 0) });
-    await growGraph(store, signal, (linked) => advance(0, 0, linked));
+    await advance(0, 0);
+    await fillVectors({ store, embedder, signal, moveTo, afterBatch: advance });
     if (signal.aborted)
       throw new Refusal("unavailable", "The server is stopping. Run reindex again to go on from here.");
     return progress;
@@ -111,7 +103,7 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
   return {
     async catchUp() {
       await fill();
-      await grow();
+      await tidy();
     },
     reindex(onProgress) {
       const run = Promise.resolve(reindexing).then(() => reindex(onProgress));
@@ -134,7 +126,7 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
     async close() {
       closing.abort();
       clearTimeout(soon);
-      await Promise.all([fill(), grow(), reindexing]);
+      await Promise.all([fill(), tidy(), reindexing]);
     },
   };
 }

@@ -1,0 +1,92 @@
+import { type RawBuilder, sql } from "kysely";
+import type { Call } from "../access/call.js";
+import type { Total } from "./postings.js";
+import { amongPassages, inOrgs, numbers, type Scope } from "./scope.js";
+import { countSketches, narrowedTo, noSketches, type Sketches, withRecords } from "./sketches.js";
+
+/**
+ * Sketches by model and compartment, the least recently used first. It decides nothing about access: a call looks only
+ * at compartments that it reads now, checks each against the database's checksum, and reads what is missing as itself.
+ */
+export type SketchCache = Map<string, Sketches>;
+
+const MOST_BYTES = 128 * 2 ** 20;
+const ROWS_PER_READ = 20_000;
+
+const RECORDS = sql`encode(string_agg(
+  int8send(id) || int4send(hashint8(id)) || varbit_send(binary_quantize(embedding)), ''), 'base64')`;
+
+interface Shelf {
+  total: Total;
+  sketches: Sketches;
+}
+
+function isCurrent({ total, sketches }: Shelf): boolean {
+  return countSketches(sketches) === total.passages && sketches.checksum === total.checksum;
+}
+
+/** Most changes are new passages, which have higher ids than all before them. */
+async function readNewer(call: Call, scope: Scope, model: string, shelves: readonly Shelf[]): Promise<void> {
+  if (shelves.length === 0) return;
+  const compartments = numbers(shelves.map(({ total }) => total.compartment));
+  const highest = numbers(shelves.map(({ sketches }) => sketches.highestId));
+  const { rows } = await sql<{ data: string | null }>`
+    select (select ${RECORDS} from (
+      select id, embedding from passages
+      where ${inOrgs(scope)} and compartment_id = compartment and model = ${model} and id > highest
+      order by id limit ${sql.lit(ROWS_PER_READ)}) p) as data
+    from unnest(${compartments}::int[], ${highest}::bigint[]) with ordinality shelf (compartment, highest, place)
+    order by place`.execute(call.db);
+  const unfinished = shelves.filter((shelf, place) => {
+    const added = Buffer.from(rows[place]?.data ?? "", "base64");
+    shelf.sketches = withRecords(shelf.sketches, added);
+    return added.length === ROWS_PER_READ * shelf.sketches.stride;
+  });
+  await readNewer(call, scope, model, unfinished);
+}
+
+/** For all other changes: passages that were removed, moved, or committed out of order. */
+async function reconcile(call: Call, scope: Scope, model: string, shelf: Shelf): Promise<void> {
+  const inShelf: RawBuilder<unknown> = sql`compartment_id = ${shelf.total.compartment} and model = ${model}`;
+  const { rows } = await sql<{ ids: number[] | null }>`
+    select json_agg(id) as ids from passages where ${inOrgs(scope)} and ${inShelf}`.execute(call.db);
+  const { kept, missing } = narrowedTo(shelf.sketches, rows[0]?.ids ?? []);
+  shelf.sketches = kept;
+  while (missing.length > 0) {
+    const read = await sql<{ data: string | null }>`
+      select ${RECORDS} as data from passages
+      where ${amongPassages(scope, missing.splice(0, ROWS_PER_READ))} and (${inShelf}) is true`.execute(call.db);
+    shelf.sketches = withRecords(shelf.sketches, Buffer.from(read.rows[0]?.data ?? "", "base64"));
+  }
+}
+
+function evict(cache: SketchCache): void {
+  let bytes = 0;
+  for (const { records } of cache.values()) bytes += records.length;
+  for (const [key, { records }] of cache) {
+    if (bytes <= MOST_BYTES) return;
+    cache.delete(key);
+    bytes -= records.length;
+  }
+}
+
+/** The sketches of exactly the passages that `totals`, read in this call, count. */
+export async function currentSketches(
+  call: Call,
+  cache: SketchCache,
+  scope: Scope,
+  { model, dimensions }: { model: string; dimensions: number },
+  totals: readonly Total[],
+): Promise<Sketches[]> {
+  const keyOf = (total: Total): string => `${total.compartment} ${model}`;
+  const shelves = totals.map((total) => ({ total, sketches: cache.get(keyOf(total)) ?? noSketches(dimensions) }));
+  const stale = shelves.filter((shelf) => !isCurrent(shelf));
+  await readNewer(call, scope, model, stale);
+  for (const shelf of stale) if (!isCurrent(shelf)) await reconcile(call, scope, model, shelf);
+  for (const { total, sketches } of shelves) {
+    cache.delete(keyOf(total));
+    cache.set(keyOf(total), sketches);
+  }
+  if (stale.length > 0) evict(cache);
+  return shelves.map(({ sketches }) => sketches);
+}
