@@ -19,12 +19,8 @@ export interface IndexView {
   postings: Map<string, Buffer>;
 }
 
-/**
- * Reads the terms' postings in scope, and the statistics that go with them. From here on the transaction uses indexes
- * only, because the embedded store may have no statistics for its planner.
- */
+/** Reads the terms' postings in scope, and the statistics that go with them. */
 export async function readIndex(call: Call, scope: Scope, terms: readonly string[]): Promise<IndexView> {
-  await sql`set local enable_seqscan = off; set local enable_bitmapscan = off`.execute(call.db);
   const { rows } = await sql<{ term: string | null; data: string | null }>`
     select null as term, json_agg(t)::text as data from (
       select compartment_id as compartment, model, sum(passages) as passages, sum(terms) as terms, sum(checksum) as checksum

@@ -8,7 +8,7 @@ import { countPassages, readIndex, type Total } from "./postings.js";
 import { type PreparedQuery, vectorFor } from "./query.js";
 import { rankPassages } from "./ranking.js";
 import { type Hit, type Page, readPage } from "./results.js";
-import { scopeOf } from "./scope.js";
+import { pinPlans, scopeOf } from "./scope.js";
 import type { SketchCache } from "./sketch-cache.js";
 
 export interface Ranking {
@@ -52,6 +52,7 @@ export async function rank(
   { embedder, leastCosine, cache }: RankSettings,
 ): Promise<Ranking> {
   const scope = await scopeOf(call, filter);
+  await pinPlans(call);
   const index = await readIndex(
     call,
     scope,

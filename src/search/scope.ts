@@ -10,6 +10,15 @@ export interface Scope {
   allowed?: ReadonlySet<number>;
 }
 
+/**
+ * Search's statements each have one good plan, by index. For the rest of the transaction the planner is held to it,
+ * whatever its statistics say, and a prepared statement is not planned again.
+ */
+export async function pinPlans(call: Call): Promise<void> {
+  await sql`set local enable_seqscan = off; set local enable_bitmapscan = off;
+    set local plan_cache_mode = force_generic_plan`.execute(call.db);
+}
+
 /** One parameter, which the drivers pass on faster than an array. */
 export function numbers(values: Iterable<number>): string {
   return `{${[...values].join()}}`;

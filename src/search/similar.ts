@@ -4,7 +4,7 @@ import { reachableOrgs } from "../access/caller.js";
 import { isSuperseded } from "../memories/filter.js";
 import { countPostings, forEachPosting } from "./bm25.js";
 import type { PreparedPassage, PreparedText } from "./indexing.js";
-import { amongPassages, inOrgs, numbers, type Scope } from "./scope.js";
+import { amongPassages, inOrgs, numbers, pinPlans, type Scope } from "./scope.js";
 
 export interface Similar {
   id: string;
@@ -52,6 +52,7 @@ export async function findSimilar(call: Call, text: PreparedText, compartments: 
   if (!opening || compartments.length === 0) return [];
   const orgs = reachableOrgs(call.caller);
   const scope = { orgs, compartments };
+  await pinPlans(call);
   const likely = await likelyPassages(call, scope, opening);
   if (likely.length === 0) return [];
   const { rows } = await sql<{ id: string; seq: number; cosine: number | null; terms: string[] }>`

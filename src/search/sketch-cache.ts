@@ -14,7 +14,7 @@ const MOST_BYTES = 128 * 2 ** 20;
 const ROWS_PER_READ = 20_000;
 
 const RECORDS = sql`encode(string_agg(
-  int8send(id) || int4send(hashint8(id)) || varbit_send(binary_quantize(embedding)), ''), 'base64')`;
+  varbit_send(binary_quantize(embedding)) || int8send(id) || int4send(hashint8(id)), ''), 'base64')`;
 
 interface Shelf {
   total: Total;

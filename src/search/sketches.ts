@@ -3,7 +3,7 @@ import { keepBest } from "./keep-best.js";
 /**
  * A sketch is the sign of each of a vector's numbers: a thirty-second of its size, and enough to tell which few
  * hundred of a hundred thousand vectors deserve an exact comparison. Sketches lie end to end as the database sends them:
- * the passage's id (8 bytes), the id's hash (4), the dimension (4), then the bits.
+ * the dimension (4 bytes), the bits, the passage's id (8), then the id's hash (4).
  */
 export interface Sketches {
   records: Buffer;
@@ -13,15 +13,22 @@ export interface Sketches {
   highestId: number;
 }
 
-const HASH_AT = 8;
-const BITS_AT = 16;
+const BITS_AT = 4;
+const ID_FROM_END = 12;
+const HASH_FROM_END = 4;
 
-export function idAt(records: Buffer, at: number): number {
-  return records.readUInt32BE(at) * 2 ** 32 + records.readUInt32BE(at + 4);
+/** The id in the record that ends here. */
+function idBefore(records: Buffer, end: number): number {
+  return records.readUInt32BE(end - ID_FROM_END) * 2 ** 32 + records.readUInt32BE(end - ID_FROM_END + 4);
 }
 
 export function noSketches(dimensions: number): Sketches {
-  return { records: Buffer.alloc(0), stride: BITS_AT + Math.ceil(dimensions / 8), checksum: 0, highestId: 0 };
+  return {
+    records: Buffer.alloc(0),
+    stride: BITS_AT + Math.ceil(dimensions / 8) + ID_FROM_END,
+    checksum: 0,
+    highestId: 0,
+  };
 }
 
 export function countSketches({ records, stride }: Sketches): number {
@@ -30,9 +37,9 @@ export function countSketches({ records, stride }: Sketches): number {
 
 export function withRecords(sketches: Sketches, added: Buffer): Sketches {
   const grown = { ...sketches, records: Buffer.concat([sketches.records, added]) };
-  for (let at = 0; at < added.length; at += sketches.stride) {
-    grown.checksum += added.readInt32BE(at + HASH_AT);
-    grown.highestId = Math.max(grown.highestId, idAt(added, at));
+  for (let end = sketches.stride; end <= added.length; end += sketches.stride) {
+    grown.checksum += added.readInt32BE(end - HASH_FROM_END);
+    grown.highestId = Math.max(grown.highestId, idBefore(added, end));
   }
   return grown;
 }
@@ -44,7 +51,7 @@ export function narrowedTo(sketches: Sketches, passages: Iterable<number>): { ke
   const kept = Buffer.alloc(records.length);
   let length = 0;
   for (let at = 0; at < records.length; at += stride) {
-    if (missing.delete(idAt(records, at))) length += records.copy(kept, length, at, at + stride);
+    if (missing.delete(idBefore(records, at + stride))) length += records.copy(kept, length, at, at + stride);
   }
   const emptied = { records: Buffer.alloc(0), stride, checksum: 0, highestId: 0 };
   return { kept: withRecords(emptied, kept.subarray(0, length)), missing: [...missing] };
@@ -64,16 +71,16 @@ function sumsByByte(query: Float32Array, bytes: number): Int32Array {
   return sums;
 }
 
-function estimates({ records, stride }: Sketches, sums: Int32Array): Int32Array {
-  const found = new Int32Array(records.length / stride);
-  for (let row = 0, at = 0; row < found.length; row++) {
-    const end = at + stride;
-    let sum = 0;
-    at += BITS_AT;
-    for (let table = 0; at < end; at++, table += 256) sum += sums[table + (records[at] ?? 0)] ?? 0;
-    found[row] = sum;
+/** The hot loop. It reads four bytes at a time; any past the bits count for nothing in `sums`. */
+function estimate(records: DataView, start: number, sums: Int32Array): number {
+  let sum = 0;
+  for (let at = start, table = 0; table < sums.length; at += 4, table += 1024) {
+    const four = records.getInt32(at, true);
+    const low = (sums[table | (four & 255)] ?? 0) + (sums[table | 256 | ((four >> 8) & 255)] ?? 0);
+    const high = (sums[table | 512 | ((four >> 16) & 255)] ?? 0) + (sums[table | 768 | (four >>> 24)] ?? 0);
+    sum = (sum + low + high) | 0;
   }
-  return found;
+  return sum;
 }
 
 /** The passages whose sketches agree best with the query. The order in which sketches lie plays no part. */
@@ -83,15 +90,15 @@ export function likeliest(
   count: number,
   allowed: ReadonlySet<number> | undefined,
 ): number[] {
-  const sums = sumsByByte(query, Math.ceil(query.length / 8));
+  const sums = sumsByByte(query, 4 * Math.ceil(query.length / 32));
   const best = keepBest(count);
-  for (const sketches of shelves) {
-    const found = estimates(sketches, sums);
-    for (let row = 0; row < found.length; row++) {
-      const estimate = found[row] ?? 0;
-      if (estimate < best.least) continue;
-      const id = idAt(sketches.records, row * sketches.stride);
-      if (!allowed || allowed.has(id)) best.offer(id, estimate);
+  for (const { records, stride } of shelves) {
+    const view = new DataView(records.buffer, records.byteOffset, records.length);
+    for (let at = 0; at < records.length; at += stride) {
+      const score = estimate(view, at + BITS_AT, sums);
+      if (score < best.least) continue;
+      const id = idBefore(records, at + stride);
+      if (!allowed || allowed.has(id)) best.offer(id, score);
     }
   }
   return best.ids();
