@@ -12,6 +12,8 @@ export interface Classification {
   reasons: string[];
   /** False when a stage was unavailable or failed, so that the memory is classified again later. */
   complete: boolean;
+  /** True when a stage threw or timed out, so that the level is only a precaution. */
+  failed: boolean;
 }
 
 export const CATEGORIES: readonly Category[] = Object.keys(CATEGORY_LEVELS).filter(isCategory);
@@ -28,5 +30,6 @@ export function summarize(findings: readonly Finding[], complete: boolean): Clas
     categories: firsts.map(({ category }) => category),
     reasons: firsts.map(({ category, reason }) => `It ${reason} (${category}).`),
     complete,
+    failed: false,
   };
 }

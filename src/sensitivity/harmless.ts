@@ -22,7 +22,8 @@ const HARMLESS = words(
   performance reviews? (?:of|for|on) (?:the|our) (?:[a-z0-9]{1,15} )?(?:database|quer(?:y|ies)|site|website|pages?|
     campaigns?|ads|app|api|servers?|system|service|cluster),
   password (?:resets?|managers?|polic(?:y|ies)|strength|rules|requirements|protected|hashing|recovery), forgot password,
-  (?:kitchen|l\\.?a\\.?) confidential, (?:not|non|no longer|isn't|nothing) confidential, confidential computing,
+  (?:kitchen|l\\.?a\\.?) confidential, (?:not|non|no longer|isn't|nothing) confidential, confidential (?:computing|waste),
+  (?:songs?|tracks?|singles?|seconds?) off the record, off the record (?:player|label), anti harassment,
   (?:watch(?:ed|ing)?|binged?|season (?:\\w{1,5} )?of|episodes? of) severance, severance (?:season|finale|episodes?),
   (?:salary|salaries|severance|lawsuit|attorney|settlement|misconduct|performance review|nda|passport|password|ssn|iban|
     tax id|api key|bank account|card number|connection string|confidential)s? (?:${MATERIAL}|${INTERFACE})`,

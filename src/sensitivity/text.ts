@@ -72,7 +72,8 @@ const SENTENCE_END =
 
 /** Sentences and lines. One that runs on is cut into overlapping pieces, so that its length dilutes nothing. */
 export function sentences(text: string): string[] {
-  return text.split(SENTENCE_END).flatMap((sentence) => {
+  const unwrapped = text.replace(/\r?\n(?=[a-z])(?<=[^\n]{50}\n)/g, " ");
+  return unwrapped.split(SENTENCE_END).flatMap((sentence) => {
     const pieces: string[] = [];
     let rest = sentence.replace(/\s+/g, " ").trim();
     while (rest.length > LONGEST_SENTENCE) {

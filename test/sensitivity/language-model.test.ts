@@ -39,7 +39,7 @@ const classify = (content, env) => classifierWith(env).classify({ content, tags:
 test("it raises a level, through structured output", async () => {
   respond = says(["personnel"]);
   const result = await classify("Friday it is, then", { MINDKEEP_CLASSIFIER_MODEL: "small" });
-  expect(result).toMatchObject({ sensitivity: "restricted", categories: ["personnel"] });
+  expect(result).toMatchObject({ sensitivity: "restricted", categories: ["personnel"], failed: false });
   expect(requests).toMatchObject([
     {
       url: "/v1/chat/completions",
@@ -82,6 +82,7 @@ test.each([
   expect(result).toMatchObject({
     sensitivity: "restricted",
     complete: false,
+    failed: true,
     reasons: [expect.stringMatching(/failed/)],
   });
 });

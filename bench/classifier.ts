@@ -1,0 +1,103 @@
+import { readdir, readFile, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { program } from "commander";
+import { z } from "zod";
+import { readConfig } from "../src/config.js";
+import { embedOnce } from "../src/embeddings/embed.js";
+import { openLocalModel } from "../src/embeddings/local-model.js";
+import { createLog } from "../src/log.js";
+import { createClassifier } from "../src/sensitivity/classifier.js";
+import { SENSITIVITIES, type Sensitivity } from "../src/sensitivity/levels.js";
+import { sentences } from "../src/sensitivity/text.js";
+
+const record = z.object({
+  text: z.string(),
+  label: z.enum(SENSITIVITIES).optional(),
+  category: z.string().default("unstated"),
+  style: z.string().default("unstated"),
+});
+type Note = z.infer<typeof record>;
+
+interface Outcome extends Note {
+  level: Sensitivity;
+  categories: string[];
+  /** Time spent classifying once the note's own vector was there. */
+  addedMs: number;
+}
+
+program
+  .description("Prints the classifier's recall and false alarms. Texts without a label are measured by the sentence.")
+  .argument("<path...>", "JSON Lines files of {text, label?, category?, style?}, or folders that hold them")
+  .option("--rules-only", "measure without the model")
+  .parse();
+
+const config = readConfig(process.env);
+const log = createLog("warn");
+const classifier = createClassifier(config, log);
+const model = program.opts().rulesOnly ? undefined : openLocalModel(config, log);
+if (model && !(await model.settled())) program.error(model.unavailable() ?? "The model is unavailable.");
+
+async function filesAt(path: string): Promise<string[]> {
+  const found = await stat(path).catch(() => program.error(`There is no file or folder at ${path}.`));
+  if (!found.isDirectory()) return [path];
+  const names = (await readdir(path, { recursive: true })).filter((name) => name.endsWith(".jsonl")).sort();
+  return names.length > 0 ? names.map((name) => join(path, name)) : program.error(`${path} holds no .jsonl file.`);
+}
+
+async function measure(notes: readonly Note[]): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  for (const note of notes) {
+    const embed = model && embedOnce(model.embed);
+    await embed?.(note.text);
+    const start = performance.now();
+    const { sensitivity, categories, failed } = await classifier.classify({ content: note.text, tags: [] }, embed);
+    if (failed) program.error("A classifier stage failed, so the figures would mean nothing.");
+    outcomes.push({ ...note, level: sensitivity, categories, addedMs: performance.now() - start });
+  }
+  return outcomes;
+}
+
+function share(outcomes: readonly Outcome[], counts: (outcome: Outcome) => boolean): number {
+  return Number((outcomes.filter(counts).length / outcomes.length).toFixed(3));
+}
+
+function isFlagged({ level }: Outcome): boolean {
+  return level !== "open";
+}
+
+function printBy(outcomes: readonly Outcome[], groupOf: (outcome: Outcome) => string): void {
+  const rows = [...new Set(outcomes.map(groupOf))].sort().map((group) => {
+    const members = outcomes.filter((outcome) => groupOf(outcome) === group);
+    const measure = members.every(({ label }) => label === "open") ? "false alarms" : "recall";
+    const right = share(members, ({ level, label }) => level === label);
+    return [group, { notes: members.length, measure, flagged: share(members, isFlagged), "right level": right }];
+  });
+  console.table(Object.fromEntries(rows));
+}
+
+function printLabelled(outcomes: readonly Outcome[]): void {
+  printBy(outcomes, ({ style }) => style);
+  printBy(outcomes, ({ category, style }) => `${category}, ${style}`);
+  const times = outcomes.map(({ addedMs }) => addedMs).sort((a, b) => a - b);
+  const at = (quantile: number): string | undefined => times[Math.floor(times.length * quantile)]?.toFixed(1);
+  console.log(`Added to a note's embedding: median ${at(0.5)} ms, 95th percentile ${at(0.95)} ms`);
+}
+
+async function printUnlabelled(notes: readonly Note[]): Promise<void> {
+  const outcomes = await measure(notes.flatMap((note) => sentences(note.text).map((text) => ({ ...note, text }))));
+  const flagged = outcomes.flatMap(({ categories }) => categories);
+  console.log(`Sentences flagged: ${share(outcomes, isFlagged)} of ${outcomes.length}`);
+  for (const category of new Set(flagged))
+    console.log(`  ${category}: ${flagged.filter((c) => c === category).length}`);
+  console.log(`Whole texts flagged: ${share(await measure(notes), isFlagged)} of ${notes.length}`);
+}
+
+console.log(`Classifier ${classifier.version}, ${model ? "with" : "without"} the model`);
+for (const file of (await Promise.all(program.args.map(filesAt))).flat()) {
+  const lines = (await readFile(file, "utf8")).split("\n").filter((line) => line.trim());
+  const notes = lines.map((line) => record.parse(JSON.parse(line)));
+  console.log(`\n${file}`);
+  if (notes.every(({ label }) => label)) printLabelled(await measure(notes));
+  else await printUnlabelled(notes);
+}
+await model?.close();
