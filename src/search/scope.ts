@@ -50,13 +50,14 @@ export async function passagesOf(call: Call, memories: RawBuilder<unknown>): Pro
 }
 
 export async function scopeOf(call: Call, filter: MemoryFilter): Promise<Scope> {
-  const asked = new Set(filter.compartments);
+  const { orgs, compartments: asked, type, includeSuperseded: _checkedLast, ...byMemory } = filter;
+  const wanted = new Set(asked);
   const compartments = call.caller.compartments.filter(
-    ([id, , , type]) => asked.has(id) && (!filter.type || !type || type === filter.type),
+    ([id, , , own]) => wanted.has(id) && (!type || !own || own === type),
   );
-  const scope = { orgs: filter.orgs, compartments: compartments.map(([id]) => id) };
-  const mixesTypes = filter.type && compartments.some(([, , , type]) => !type);
-  const narrows = filter.tags?.length || filter.createdBy || filter.createdByRole || filter.since || filter.before;
+  const scope = { orgs, compartments: compartments.map(([id]) => id) };
+  const mixesTypes = type && compartments.some(([, , , own]) => !own);
+  const narrows = Object.values(byMemory).some((value) => (Array.isArray(value) ? value.length > 0 : value));
   if (!mixesTypes && !narrows) return scope;
   const passing = sql`select org_id, id from memories where ${matchesFilter(filter)}`;
   return { ...scope, allowed: new Set(await passagesOf(call, passing)) };
