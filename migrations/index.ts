@@ -2,10 +2,12 @@ import type { Migrations } from "../src/db/migrate.js";
 import * as directory from "./0001-directory.js";
 import * as content from "./0002-content.js";
 import * as access from "./0003-access/index.js";
+import * as searchIndex from "./0004-search-index.js";
 
 /** Forward only, applied in this order. A released migration never changes: add another. */
 export const migrations: Migrations = {
   "0001-directory": directory,
   "0002-content": content,
   "0003-access": access,
+  "0004-search-index": searchIndex,
 };

@@ -25,6 +25,7 @@ export function policies(role: RawBuilder<unknown>): RawBuilder<unknown> {
       idempotency_keys, submissions, global_instructions, instructions, audit_events to ${role};
     grant insert on accounts, teams, team_members, minds, mind_roles, mind_members, tokens, memories, memory_versions,
       idempotency_keys, submissions, instructions to ${role};
+    grant usage on sequence memories_seq_seq to ${role};
     grant update on teams, mind_roles, mind_members, instructions to ${role};
     grant delete on teams, team_members, mind_roles, memories, submissions, instructions to ${role};
     grant update (name, time_zone, features_off) on organizations to ${role};
