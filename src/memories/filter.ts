@@ -12,13 +12,14 @@ export interface MemoryFilter {
   tags?: string[];
   createdBy?: string;
   createdByRole?: string;
+  parentId?: string;
   /** From this instant on. */
   since?: Date;
   /** Before this instant. */
   before?: Date;
   includeSuperseded?: boolean;
-  /** Forgotten memories instead of live ones. Listings only: the search index does not hold them. */
-  forgotten?: boolean;
+  /** What this account could restore, instead of live memories. Listings only: the index does not hold them. */
+  forgottenFor?: string;
 }
 
 /** The filter as a condition on `memories` under the given alias. */
@@ -27,11 +28,16 @@ export function matchesFilter(filter: MemoryFilter, alias = "memories"): RawBuil
   const conditions = [
     filter.orgs.length === 1 ? sql`${m}.org_id = ${filter.orgs[0]}` : sql`${m}.org_id = any(${filter.orgs})`,
     sql`${m}.compartment_id = any(${filter.compartments})`,
-    filter.forgotten ? sql`${m}.forgotten_with = ${m}.id` : sql`${m}.forgotten_at is null`,
+    filter.forgottenFor
+      ? sql`${m}.forgotten_with = ${m}.id and (${m}.mind_id is not null or ${m}.created_by = ${filter.forgottenFor})`
+      : sql`${m}.forgotten_at is null`,
     filter.type && sql`${m}.type = ${filter.type}`,
     filter.tags?.length && sql`lower(${m}.tags::text)::text[] @> lower(${filter.tags}::text[]::text)::text[]`,
     filter.createdBy && sql`${m}.created_by = ${filter.createdBy}`,
     filter.createdByRole && sql`${m}.created_by_role = ${filter.createdByRole}`,
+    filter.parentId &&
+      sql`${m}.parent_id = ${filter.parentId} and exists (
+      select from memories parent where parent.org_id = ${m}.org_id and parent.id = ${filter.parentId})`,
     filter.since && sql`${m}.dated_at >= ${filter.since}`,
     filter.before && sql`${m}.dated_at < ${filter.before}`,
     !filter.includeSuperseded && sql`not ${isSuperseded(alias)}`,

@@ -1,0 +1,21 @@
+import { sql } from "kysely";
+import { sha256 } from "../accounts/secrets.js";
+import type { App, Session } from "../app/app.js";
+import { deadToken } from "./call.js";
+import type { Identity } from "./caller.js";
+
+/** Who holds the session's token right now. */
+export async function identify(session: Session): Promise<Identity> {
+  const { identity } = await session.app.store.db
+    .selectNoFrom(sql<Identity | null>`identify(${session.tokenHash})`.as("identity"))
+    .executeTakeFirstOrThrow();
+  if (!identity) throw deadToken();
+  return identity;
+}
+
+/** For bearer tokens. A console cookie is not one. */
+export async function authenticate(app: App, token: string): Promise<Session> {
+  const session = { app, tokenHash: sha256(token) };
+  if ((await identify(session)).token.kind === "console") throw deadToken();
+  return session;
+}

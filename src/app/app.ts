@@ -1,0 +1,53 @@
+import type { z } from "zod";
+import type { Identity } from "../access/caller.js";
+import type { Mailer } from "../accounts/mail.js";
+import type { Config } from "../config.js";
+import type { Migrations } from "../db/migrate.js";
+import type { Store } from "../db/store.js";
+import type { LocalModel } from "../embeddings/local-model.js";
+import type { Log } from "../log.js";
+import type { Search } from "../search/engine.js";
+import type { Classifier } from "../sensitivity/classifier.js";
+
+/** Everything that calls share. It holds nothing about any caller. */
+export interface App {
+  config: Config;
+  log: Log;
+  store: Store;
+  tools: readonly Tool[];
+  /** Undefined when embeddings are off. */
+  model: LocalModel | undefined;
+  classifier: Classifier;
+  search: Search;
+  /** Undefined without SMTP. */
+  mailer: Mailer | undefined;
+  /** The origin that links in invitations point to. */
+  baseUrl: string;
+  /** Runs the background work now: re-classification, then missing vectors. */
+  catchUp(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Who is calling. It carries no access: that is worked out again in every transaction. */
+export interface Session {
+  app: App;
+  tokenHash: Buffer;
+}
+
+/** What the entry point hands in. */
+export interface Parts {
+  tools: readonly Tool[];
+  migrations: Migrations;
+}
+
+export interface Tool {
+  name: string;
+  title: string;
+  description: string;
+  input: z.ZodObject;
+  output: z.ZodObject;
+  annotations: { readOnlyHint: boolean; destructiveHint: boolean; idempotentHint: boolean; openWorldHint: boolean };
+  /** Why this identity is not offered the tool, or undefined when it is. */
+  withheldFrom(identity: Identity): string | undefined;
+  call(session: Session, args: Record<string, unknown>): Promise<{ result: Record<string, unknown>; text: string }>;
+}

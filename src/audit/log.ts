@@ -1,0 +1,115 @@
+import { sql } from "kysely";
+import { z } from "zod";
+import { may } from "../access/abilities.js";
+import { asCaller, type Call } from "../access/call.js";
+import { findMind, pickMind } from "../access/minds.js";
+import { directory, pickPerson } from "../accounts/people.js";
+import type { Session } from "../app/app.js";
+import { decodeCursor, encodeCursor } from "../input/cursor.js";
+import { periodOf } from "../input/dates.js";
+import { fold } from "../input/names.js";
+import { allMinds } from "../minds/oversight.js";
+import { Refusal } from "../refusal.js";
+
+export const eventView = z.object({
+  id: z.string(),
+  at: z.string(),
+  action: z.string(),
+  actor: z.string().describe("An email address, a service account's name, operator or system."),
+  role: z.string(),
+  token_id: z.string().nullable(),
+  mind: z.string().nullable(),
+  target_id: z.string().nullable().describe("The memory, person, team, token or instruction concerned."),
+  target: z.string().optional().describe("Who that is, when it is a person."),
+  details: z.record(z.string(), z.unknown()),
+});
+export type EventView = z.infer<typeof eventView>;
+
+export interface AuditQuery {
+  mind?: string;
+  actor?: string;
+  role?: string;
+  /** A whole action, or either half of one: `memory.store`, `memory` or `store`. */
+  action?: string;
+  since?: string;
+  until?: string;
+  limit?: number;
+  cursor?: string;
+}
+
+// By id, since a position in a chain would show how much happened elsewhere.
+const position = z.strictObject({ after: z.uuid() });
+
+/** An admin reads the whole organization's log; an owner, that of their minds. */
+export function readAuditLog(
+  session: Session,
+  query: AuditQuery,
+): Promise<{ events: EventView[]; next_cursor: string | null }> {
+  return asCaller(session, "read", async (call) => {
+    const { caller } = call;
+    const { minds, only } = await auditedMinds(call, query.mind);
+    const people = await directory(call, { deleted: true });
+    const actor = query.actor && (fold(query.actor) === "me" ? caller.id : pickPerson(people, query.actor).id);
+    const after = decodeCursor(position, query.cursor)?.after;
+    const limit = query.limit ?? 50;
+    const conditions = [
+      only && sql`mind_id = any(${only})`,
+      actor && sql`actor_id = ${actor}`,
+      query.role && sql`role = ${query.role}`,
+      query.action && sql`${query.action.toLowerCase()} = any(string_to_array(action, '.') || action)`,
+      query.since && sql`at >= ${periodOf("since", query.since, caller).start}`,
+      query.until && sql`at < ${periodOf("until", query.until, caller).end}`,
+      after &&
+        sql`(at, chain, position) < (select at, chain, position from audit_events where org_id = ${caller.org.id} and id = ${after})`,
+    ].filter(Boolean);
+    const rows = await call.db
+      .selectFrom("audit_events")
+      .selectAll()
+      .where("org_id", "=", caller.org.id)
+      .where(sql<boolean>`${sql.join([sql`true`, ...conditions], sql` and `)}`)
+      .orderBy("at", "desc")
+      .orderBy("chain", "desc")
+      .orderBy("position", "desc")
+      .limit(limit + 1)
+      .execute();
+
+    const names = new Map(people.map(({ id, email, name }) => [id, email ?? name]));
+    const events = rows.slice(0, limit).map((row) => ({
+      id: row.id,
+      at: row.at.toISOString(),
+      action: row.action,
+      actor: names.get(row.actor_id ?? "") ?? row.role,
+      role: row.role,
+      token_id: row.token_id,
+      mind: minds.find(({ mind_id }) => mind_id === row.mind_id)?.name ?? null,
+      target_id: row.target_id,
+      target: names.get(row.target_id ?? ""),
+      details: row.details,
+    }));
+    return { events, next_cursor: rows.length > limit ? encodeCursor({ after: events.at(-1)?.id }) : null };
+  });
+}
+
+async function auditedMinds(
+  call: Call,
+  named: string | undefined,
+): Promise<{ minds: { mind_id: string; name: string }[]; only?: string[] }> {
+  if (may(call.caller, "administer")) {
+    const minds = await allMinds(call);
+    if (named === undefined) return { minds };
+    const held = call.caller.minds.some(
+      ({ name, org_id }) => org_id === call.caller.org.id && fold(name) === fold(named),
+    );
+    return { minds, only: [(held ? findMind(call, named) : pickMind(minds, named)).mind_id] };
+  }
+  const minds =
+    named === undefined
+      ? call.caller.minds.filter(({ abilities }) => abilities.includes("audit"))
+      : [findMind(call, named, "audit")];
+  if (!minds.length)
+    throw new Refusal(
+      "forbidden",
+      "The audit log is for admins, and for the owner of a mind, with a token of full clearance.",
+    );
+  return { minds, only: minds.map(({ mind_id }) => mind_id) };
+}

@@ -1,0 +1,20 @@
+/** Set above real use, and documented in docs/configuration.md. Lengths are in UTF-16 code units. */
+export const LIMITS = {
+  content: 100_000,
+  title: 300,
+  tag: 100,
+  tags: 50,
+  name: 120,
+  query: 2_000,
+  description: 2_000,
+  /** An instruction, a brand voice, or a mind's settings as JSON. */
+  guidance: 8_000,
+  instructions: 100,
+  list: 100,
+  page: 100,
+  jsonDepth: 8,
+  /** What one answer may hold, so that it stays under about 8,000 tokens. */
+  answer: 24_000,
+  /** How much of each memory a list of results shows. */
+  excerpt: 1_200,
+} as const;

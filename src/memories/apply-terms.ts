@@ -1,0 +1,37 @@
+import { type Call, unrestricted } from "../access/call.js";
+import type { MemoryRow, Term } from "../db/schema.js";
+import { levelOf, rankOf } from "../sensitivity/levels.js";
+import { mindHome } from "./home.js";
+import { withTerms } from "./label.js";
+import { placeThread } from "./thread.js";
+
+const BATCH = 500;
+
+/** Raises what a mind already holds to the level of its owner's terms, except where a person chose the level. */
+export async function applyTermsToMind(call: Call, mindId: string, terms: readonly Term[]): Promise<void> {
+  const inMind = call.db
+    .selectFrom("memories")
+    .selectAll()
+    .where("org_id", "=", call.caller.org.id)
+    .where("mind_id", "=", mindId)
+    .where("labelled_by", "is", null)
+    .where("sensitivity", "<", Math.max(...terms.map(({ sensitivity }) => rankOf(sensitivity))));
+  let batch: MemoryRow[] = [];
+  do {
+    const last = batch.at(-1);
+    batch = await inMind
+      .$if(last !== undefined, (query) => query.where("id", ">", last?.id ?? ""))
+      .orderBy("id")
+      .limit(BATCH)
+      .execute();
+    for (const seen of batch.filter((each) => withTerms(each, terms).sensitivity > each.sensitivity)) {
+      // Read again, since raising its parent may have raised it already.
+      const memory = await inMind.where("id", "=", seen.id).executeTakeFirst();
+      if (!memory) continue;
+      const label = withTerms(memory, terms);
+      await unrestricted(call, (db) => placeThread(db, memory, mindHome(mindId), label));
+      const details = { from: levelOf(memory.sensitivity), to: levelOf(label.sensitivity) };
+      call.audit({ action: "memory.reclassify", mindId, targetId: memory.id, details });
+    }
+  } while (batch.length === BATCH);
+}

@@ -1,0 +1,197 @@
+import { sql } from "kysely";
+import { z } from "zod";
+import { asCaller, type Call } from "../access/call.js";
+import { grantOn, readableIn, reads } from "../access/caller.js";
+import { findMemory, lockMemory, lookUpMemory, requireOnMemory, requireType } from "../access/memories.js";
+import { requireAbility } from "../access/minds.js";
+import type { MemoryType } from "../access/words.js";
+import { sha256 } from "../accounts/secrets.js";
+import type { Session } from "../app/app.js";
+import type { MemoryRow } from "../db/schema.js";
+import { periodOf } from "../input/dates.js";
+import { Refusal } from "../refusal.js";
+import { levelOf, rankOf, SENSITIVITIES, type Sensitivity } from "../sensitivity/levels.js";
+import { isSuperseded } from "./filter.js";
+import { chooseHome, teamWarnings, termsOf } from "./home.js";
+import { decideLabel } from "./label.js";
+import { reviseMemory } from "./update.js";
+import { type Draft, fingerprintOf, insertMemories, prepareWrite, tidyText } from "./write.js";
+
+export interface StoreInput {
+  content: string;
+  mind?: string;
+  type?: MemoryType;
+  title?: string;
+  tags?: string[];
+  sensitivity?: Sensitivity;
+  teams?: string[];
+  people?: string[];
+  parent_id?: string;
+  supersedes?: string;
+  derived_from?: string[];
+  occurred_at?: string;
+  idempotency_key?: string;
+}
+
+export const storedView = z.object({
+  id: z.string(),
+  mind: z.string().nullable(),
+  sensitivity: z.enum(SENSITIVITIES),
+  categories: z.array(z.string()),
+  reasons: z.array(z.string()),
+  readable_by_you: z.boolean(),
+  duplicate: z.boolean().describe("It was stored before; this is the first id."),
+  similar: z.array(z.object({ id: z.string(), similarity: z.number() })),
+  warnings: z.array(z.string()),
+});
+export type Stored = z.infer<typeof storedView>;
+
+export async function storeMemory(session: Session, input: StoreInput): Promise<Stored> {
+  const { app } = session;
+  const prepared = await prepareWrite(app, tidyText(input));
+  const locks = [
+    fingerprintOf(prepared.text).toString("hex"),
+    ...(input.idempotency_key ? [input.idempotency_key] : []),
+  ];
+
+  return asCaller(
+    session,
+    "write",
+    async (call) => {
+      const parent = input.parent_id ? await lockMemory(call, input.parent_id) : undefined;
+      const home = await chooseHome(call, input, parent);
+      const grant = grantOn(call.caller, home.mind_id);
+      const type = input.type ?? "note";
+      requireType(grant, type);
+      if (grant && input.sensitivity) requireAbility(call.caller, grant, "label");
+      if (grant && parent?.type === "brief")
+        throw new Refusal("invalid", "A saved brief is the owner's alone and takes no children.");
+      const repeated = await repeatOf(call, input.idempotency_key);
+      if (repeated) return repeated;
+
+      const atLeast = Math.max(
+        parent?.sensitivity ?? 0,
+        ...(await sourcesOf(call, input)).map((source) => source.sensitivity),
+      );
+      const chosen = input.sensitivity && { level: input.sensitivity, by: call.caller.id };
+      const terms = await termsOf(call.db, call.caller.org.id, home);
+      const draft: Draft = {
+        prepared,
+        home,
+        type,
+        parent,
+        label: decideLabel(prepared.text, prepared.verdict, { terms, atLeast, chosen }),
+        supersedes: input.supersedes,
+        derivedFrom: [...new Set(input.derived_from)],
+        occurredAt: input.occurred_at ? periodOf("occurred_at", input.occurred_at, call.caller).start : undefined,
+        idempotencyKey: input.idempotency_key,
+      };
+
+      const twin = await twinOf(call, draft);
+      if (twin && chosen && draft.label.sensitivity > twin.sensitivity) {
+        // Answering with the first id must not drop the higher level that was asked for.
+        const raised = await reviseMemory(app, call, await lockMemory(call, twin.id), {
+          sensitivity: levelOf(draft.label.sensitivity),
+        });
+        return { ...answer(call, raised), duplicate: true };
+      }
+      if (twin && twin.sensitivity >= atLeast) {
+        await rememberKey(call, twin, input.idempotency_key);
+        return { ...answer(call, twin), duplicate: true };
+      }
+
+      const similar = await app.search.similar(call, prepared.indexed, readableIn(call.caller, home.mind_id));
+      const [memory] = await insertMemories(app, call, [draft]);
+      if (!memory) throw new Error("One draft makes one memory");
+      const warnings = await teamWarnings(call, home, memory.sensitivity);
+      if (atLeast > rankOf(input.sensitivity ?? levelOf(memory.classified))) {
+        warnings.push(`It is ${levelOf(atLeast)} because its parent, a source or what it supersedes is.`);
+      }
+      if (memory.classifier === null && !chosen) {
+        warnings.push("A classifier stage failed, so it is restricted until it has been classified again.");
+      }
+      return { ...answer(call, memory), similar, warnings };
+    },
+    locks,
+  );
+}
+
+function answer(
+  call: Call,
+  memory: Pick<MemoryRow, "id" | "mind_id" | "compartment_id" | "sensitivity" | "categories" | "reasons">,
+): Stored {
+  return {
+    id: memory.id,
+    mind: grantOn(call.caller, memory.mind_id)?.name ?? null,
+    sensitivity: levelOf(memory.sensitivity),
+    categories: memory.categories,
+    reasons: memory.reasons,
+    readable_by_you: reads(call.caller, memory.compartment_id),
+    duplicate: false,
+    similar: [],
+    warnings: [],
+  };
+}
+
+async function sourcesOf(call: Call, input: StoreInput): Promise<MemoryRow[]> {
+  const sources: MemoryRow[] = [];
+  for (const id of input.derived_from ?? []) sources.push(await findMemory(call, id));
+  if (!input.supersedes) return sources;
+  const old = await findMemory(call, input.supersedes);
+  requireOnMemory(call.caller, old, "supersede");
+  return [...sources, old];
+}
+
+async function repeatOf(call: Call, key: string | undefined): Promise<Stored | undefined> {
+  if (key === undefined) return undefined;
+  const { caller } = call;
+  const first = await call.db
+    .selectFrom("idempotency_keys")
+    .selectAll()
+    .where("org_id", "=", caller.org.id)
+    .where("account_id", "=", caller.id)
+    .where("key", "=", sha256(key))
+    .executeTakeFirst();
+  if (!first) return undefined;
+  const memory = await lookUpMemory(call, first.memory_id);
+  if (memory && !memory.forgotten_at) return { ...answer(call, memory), duplicate: true };
+  if (first.mind_id ? !grantOn(caller, first.mind_id) : caller.token.mindIds) {
+    throw new Refusal("conflict", 'That "idempotency_key" was used for another write. Choose a new one.');
+  }
+  return { ...answer(call, { ...first, id: first.memory_id, compartment_id: 0, reasons: [] }), duplicate: true };
+}
+
+async function rememberKey(call: Call, memory: MemoryRow, key: string | undefined): Promise<void> {
+  if (key === undefined) return;
+  const { org_id, id, mind_id, sensitivity, categories } = memory;
+  await call.db
+    .insertInto("idempotency_keys")
+    .values({ org_id, account_id: call.caller.id, key: sha256(key), memory_id: id, mind_id, sensitivity, categories })
+    .execute();
+}
+
+/** The same text in the same place, among the live memories that the caller reads. */
+export function twinOf(
+  call: Call,
+  { prepared, home, parent, occurredAt, supersedes }: Draft,
+): Promise<MemoryRow | undefined> {
+  const samePlace = home.mind_id
+    ? sql<boolean>`mind_id = ${home.mind_id}`
+    : sql<boolean>`exists (select from compartments c where c.org_id = memories.org_id and c.id = compartment_id
+        and c.originator_id = ${home.originator_id} and c.people @> ${home.people} and c.people <@ ${home.people}
+        and c.teams @> ${home.teams} and c.teams <@ ${home.teams})`;
+  return call.db
+    .selectFrom("memories")
+    .selectAll()
+    .where("org_id", "=", call.caller.org.id)
+    .where("fingerprint", "=", fingerprintOf(prepared.text))
+    .where(samePlace)
+    .where("parent_id", "is not distinct from", parent?.id ?? null)
+    .where("occurred_at", "is not distinct from", occurredAt ?? null)
+    .$if(supersedes !== undefined, (query) => query.where("supersedes", "=", supersedes ?? null))
+    .where("forgotten_at", "is", null)
+    .where((where) => where.not(isSuperseded("memories")))
+    .orderBy("seq")
+    .limit(1)
+    .executeTakeFirst();
+}

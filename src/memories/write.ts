@@ -1,0 +1,137 @@
+import { randomUUID } from "node:crypto";
+import { sql } from "kysely";
+import type { Call } from "../access/call.js";
+import { grantOn } from "../access/caller.js";
+import { requireType } from "../access/memories.js";
+import type { MemoryType } from "../access/words.js";
+import { sha256 } from "../accounts/secrets.js";
+import type { App } from "../app/app.js";
+import type { MemoryRow } from "../db/schema.js";
+import type { PreparedText } from "../search/engine.js";
+import { levelOf } from "../sensitivity/levels.js";
+import { enterCompartment, type Home } from "./home.js";
+import { classify, type Label, localEmbed, type MemoryText, type Verdict } from "./label.js";
+
+/** The slow part of a write, done before its transaction so that no lock waits on a model. */
+export interface PreparedWrite {
+  text: MemoryText;
+  verdict: Verdict;
+  indexed: PreparedText;
+}
+
+export function tidyText(given: { title?: string | null; content: string; tags?: readonly string[] }): MemoryText {
+  const tags = given.tags ?? [];
+  const first = (tag: string, at: number): boolean =>
+    tags.findIndex((other) => other.toLowerCase() === tag.toLowerCase()) === at;
+  return { title: given.title?.trim() || null, content: given.content, tags: tags.filter(first) };
+}
+
+export function fingerprintOf(text: MemoryText): Buffer {
+  return sha256(JSON.stringify([text.title, text.content.trim()]));
+}
+
+export async function prepareWrite(app: App, text: MemoryText): Promise<PreparedWrite> {
+  const embed = await localEmbed(app);
+  const [verdict, indexed] = await Promise.all([classify(app, text, embed), app.search.prepare(text, embed)]);
+  return { text, verdict, indexed };
+}
+
+/** A memory to be stored. The caller's right to store in `home` is settled by `chooseHome`. */
+export interface Draft {
+  prepared: PreparedWrite;
+  home: Home;
+  label: Label;
+  type: MemoryType;
+  parent?: Pick<MemoryRow, "id" | "root_id">;
+  supersedes?: string;
+  derivedFrom?: string[];
+  occurredAt?: Date;
+  origin?: Record<string, unknown>;
+  idempotencyKey?: string;
+  /** Chosen in advance, so that one batch can hold a parent and its child. */
+  id?: string;
+  /** For an owner who restores an export. */
+  past?: Pick<MemoryRow, "created_at" | "version" | "updated_at" | "updated_by" | "forgotten_at" | "forgotten_with">;
+}
+
+/** The only way in which memories are added: as the caller, indexed and audited in the same transaction. */
+export async function insertMemories(app: App, call: Call, drafts: readonly Draft[]): Promise<MemoryRow[]> {
+  if (!drafts.length) return [];
+  // A writer may be unable to read the row back, so everything about it is settled here rather than returned.
+  const { rows: numbers } = await sql<{ seq: number }>`
+    select nextval('memories_seq_seq') as seq from generate_series(1, ${drafts.length}::integer)`.execute(call.db);
+  const written: { draft: Draft; memory: MemoryRow }[] = [];
+  for (const [at, draft] of drafts.entries()) {
+    requireType(grantOn(call.caller, draft.home.mind_id), draft.type);
+    const compartment = await enterCompartment(call, draft.home, draft.type, draft.label.sensitivity);
+    written.push({ draft, memory: rowOf(call, draft, compartment, Number(numbers[at]?.seq)) });
+  }
+  const values = written.map(({ memory: { dated_at: _generated, ...row } }) => ({
+    ...row,
+    origin: row.origin && JSON.stringify(row.origin),
+  }));
+  await call.db.insertInto("memories").values(values).execute();
+
+  const keys = written.flatMap(({ draft, memory: { org_id, id, mind_id, sensitivity, categories } }) =>
+    draft.idempotencyKey === undefined
+      ? []
+      : [
+          {
+            org_id,
+            account_id: call.caller.id,
+            key: sha256(draft.idempotencyKey),
+            memory_id: id,
+            mind_id,
+            sensitivity,
+            categories,
+          },
+        ],
+  );
+  if (keys.length) await call.db.insertInto("idempotency_keys").values(keys).execute();
+
+  for (const { draft, memory } of written) {
+    await app.search.index(call, memory, draft.prepared.indexed, { replace: false });
+    const event = { mindId: memory.mind_id, targetId: memory.id };
+    const level = levelOf(memory.sensitivity);
+    call.audit({ ...event, action: "memory.store", details: { sensitivity: level, supersedes: draft.supersedes } });
+    if (memory.labelled_by)
+      call.audit({ ...event, action: "memory.label", details: { from: levelOf(memory.classified), to: level } });
+    const { people, teams } = draft.home;
+    if (people.length || teams.length) call.audit({ ...event, action: "memory.share", details: { people, teams } });
+  }
+  return written.map(({ memory }) => memory);
+}
+
+function rowOf({ caller }: Call, draft: Draft, compartment: number, seq: number): MemoryRow {
+  const id = draft.id ?? randomUUID();
+  const now = new Date(caller.now);
+  return {
+    ...draft.prepared.text,
+    ...draft.label,
+    org_id: caller.org.id,
+    id,
+    seq,
+    compartment_id: compartment,
+    mind_id: draft.home.mind_id,
+    type: draft.type,
+    fingerprint: fingerprintOf(draft.prepared.text),
+    parent_id: draft.parent?.id ?? null,
+    root_id: draft.parent?.root_id ?? id,
+    supersedes: draft.supersedes ?? null,
+    derived_from: draft.derivedFrom ?? [],
+    created_by: caller.id,
+    created_by_name: caller.name,
+    created_by_email: caller.email,
+    created_by_role: grantOn(caller, draft.home.mind_id)?.role ?? caller.role,
+    origin: draft.origin ?? null,
+    created_at: now,
+    occurred_at: draft.occurredAt ?? null,
+    dated_at: draft.occurredAt ?? draft.past?.created_at ?? now,
+    version: 1,
+    updated_at: null,
+    updated_by: null,
+    forgotten_at: null,
+    forgotten_with: null,
+    ...draft.past,
+  };
+}
