@@ -1,0 +1,30 @@
+import { identify } from "../access/authenticate.js";
+import { takeNotices } from "../accounts/notices.js";
+import type { Session, Tool } from "../app/app.js";
+import { guarded } from "../app/guard.js";
+import { Refusal } from "../refusal.js";
+import { fence } from "./fence.js";
+
+/** The list depends on the organization role and the token, never on the connection. */
+export async function offeredTools(session: Session): Promise<Tool[]> {
+  const identity = await identify(session);
+  return session.app.tools.filter((tool) => !tool.withheldFrom(identity));
+}
+
+/** Throws nothing but a `Refusal`. */
+export function callTool(session: Session, tool: Tool, args: Record<string, unknown>): ReturnType<Tool["call"]> {
+  return guarded(session, tool.name, async () => {
+    const identity = await identify(session);
+    const why = tool.withheldFrom(identity);
+    if (why) throw new Refusal("forbidden", why);
+    const { result, text } = await tool.call(session, args);
+    // The call has committed, so trouble with notices must not turn it into a failure. They wait for the next.
+    const fresh = identity.hasNotices ? await takeNotices(session).catch(() => []) : [];
+    if (!fresh.length || result.notices) return { result, text };
+    return { result: { ...result, notices: fresh }, text: `${text}\n\n${noticesText(fresh)}` };
+  });
+}
+
+export function noticesText(notices: readonly string[]): string {
+  return `Tell the person you work for:\n${notices.map((notice) => fence("notice", {}, notice)).join("\n")}`;
+}

@@ -1,0 +1,55 @@
+import { z } from "zod";
+import { type OrgAction, whyNot } from "../access/abilities.js";
+import type { Identity } from "../access/caller.js";
+import type { Session, Tool } from "../app/app.js";
+import { parseInput } from "../input/parse.js";
+
+export interface ToolDefinition<Input extends z.ZodRawShape, Output extends z.ZodObject> {
+  name: string;
+  title: string;
+  /** When to use it, written for a model. */
+  description: string;
+  input: Input;
+  output: Output;
+  /** `reads`: never changes anything. `adds`: only adds. `changes`: may overwrite or remove. */
+  effect: "reads" | "adds" | "changes";
+  /** Some of its actions only read, so read-only tokens are offered it too. The database refuses them the rest. */
+  alsoReads?: boolean;
+  /** Repeating a call has no further effect. */
+  idempotent?: boolean;
+  /** The organization-level ability that it takes to be offered the tool: `read` unless given, `null` for none. */
+  needs?: OrgAction | null;
+  run(session: Session, args: z.output<z.ZodObject<Input>>): Promise<z.output<Output>>;
+  /** The result as a model should read it. Stored text goes through `fence`. */
+  text(result: z.output<Output>, args: z.output<z.ZodObject<Input>>): string;
+}
+
+export function defineTool<Input extends z.ZodRawShape, Output extends z.ZodObject>(
+  definition: ToolDefinition<Input, Output>,
+): Tool {
+  const { name, title, description, effect, needs = "read" } = definition;
+  const input = z.strictObject(definition.input);
+  return {
+    name,
+    title,
+    description,
+    input,
+    output: definition.output.extend({ notices: z.array(z.string()).optional() }),
+    annotations: {
+      readOnlyHint: effect === "reads",
+      destructiveHint: effect === "changes",
+      idempotentHint: effect === "reads" || Boolean(definition.idempotent),
+      openWorldHint: false,
+    },
+    withheldFrom(identity: Identity): string | undefined {
+      if (identity.token.readOnly && effect !== "reads" && !definition.alsoReads)
+        return "This token is read-only. Use a token that may write.";
+      return needs ? whyNot(identity, needs) : undefined;
+    },
+    async call(session: Session, given: Record<string, unknown>): ReturnType<Tool["call"]> {
+      const args = parseInput(input, given);
+      const result = await definition.run(session, args);
+      return { result, text: definition.text(result, args) };
+    },
+  };
+}

@@ -1,0 +1,32 @@
+import { setTeamMembership } from "../src/accounts/teams.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { memberText } from "../src/catalogue/texts.js";
+import * as params from "../src/input/params.js";
+import { refuseGiven, required } from "../src/input/parse.js";
+import { addMember, memberChangeView } from "../src/minds/members.js";
+
+export default defineTool({
+  name: "add_team_member",
+  title: "Add someone to a mind or team",
+  description:
+    'Give a person, or a whole team, a role on a mind; for its owner. "Add Sarah to the Acme team as a VA" is member ' +
+    '"Sarah", mind "Acme", role "va". An editor reads and changes everything; a va reads open memories and adds new ' +
+    "ones; a viewer only reads open ones. With `team` instead of `mind`, an admin adds a person to an organization team such as HR.",
+  input: {
+    member: params.person.describe("A person's email address or name. With mind, it may be a team."),
+    mind: params.mind.optional().describe("The client or project, by name or id."),
+    role: params.role.optional().describe("With mind: editor, va, viewer or a custom role. Default: viewer."),
+    team: params.team.optional().describe("An organization team, instead of mind."),
+    until: params.date.optional().describe("For a support account: when its access ends, within 7 days."),
+    reason: params.reason.optional().describe("For a support account: why it needs access."),
+  },
+  output: memberChangeView,
+  effect: "changes",
+  idempotent: true,
+  run(session, { mind, team, member, ...terms }) {
+    if (team === undefined) return addMember(session, { mind: required(mind, "mind"), member, ...terms });
+    refuseGiven({ mind, ...terms }, 'does not go with "team". For a client or project, pass "mind" instead.');
+    return setTeamMembership(session, { team, member }, true);
+  },
+  text: (change) => (change.team ? `${change.member.name} is now in ${change.team}.` : memberText(change)),
+});

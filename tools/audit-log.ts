@@ -1,0 +1,44 @@
+import { z } from "zod";
+import { eventView, readAuditLog } from "../src/audit/log.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { fence, lines, moreText } from "../src/catalogue/fence.js";
+import * as params from "../src/input/params.js";
+
+export default defineTool({
+  name: "audit_log",
+  title: "Read the audit log",
+  description:
+    "Show who did what and when, newest first: writes, shares, role and scope changes, exports, refusals, and reads " +
+    "above open. An owner sees the history of their minds, an admin the whole organization's. It holds no memory text.",
+  input: {
+    mind: params.mind.optional(),
+    actor: params.person.optional().describe("Only what this person did."),
+    role: params.role.optional().describe("Only what was done in this role, such as va."),
+    action: params
+      .line()
+      .optional()
+      .describe("An action such as memory.store, or either half of one, such as member or read."),
+    since: params.date.optional().describe('From the start of this: an ISO date, "yesterday", "7d".'),
+    until: params.date.optional().describe("To the end of this, in the same forms."),
+    limit: params.limit.optional().describe("Events per page. Default: 50."),
+    cursor: params.cursor.optional(),
+  },
+  output: z.object({ events: z.array(eventView), next_cursor: z.string().nullable() }),
+  effect: "reads",
+  run: readAuditLog,
+  text: ({ events, next_cursor }) => {
+    const rows = events.map(({ at, actor, role, action, mind, target, target_id, details }) =>
+      [
+        at,
+        `${actor} (${role})`,
+        action,
+        mind && `in ${mind}`,
+        target ?? target_id,
+        Object.keys(details).length && JSON.stringify(details),
+      ]
+        .filter(Boolean)
+        .join(" "),
+    );
+    return lines(rows.length ? fence("events", {}, rows.join("\n")) : "No events found.", moreText(next_cursor));
+  },
+});

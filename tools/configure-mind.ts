@@ -1,0 +1,84 @@
+import { z } from "zod";
+import { SCOPES, SHARED_ABILITIES, WITHHELD } from "../src/access/words.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { fence, lines } from "../src/catalogue/fence.js";
+import * as params from "../src/input/params.js";
+import { LIMITS } from "../src/limits.js";
+import { configureMind } from "../src/minds/configure.js";
+import { mindDetailView } from "../src/minds/view.js";
+
+const term = z.preprocess(
+  (value) => (typeof value === "string" ? { term: value } : value),
+  z.strictObject({ term: params.line(), sensitivity: params.sensitivity.default("sensitive") }),
+);
+
+const roleChange = z.strictObject({
+  name: params.role,
+  clearance: params.sensitivity.optional(),
+  types: params
+    .list(params.memoryType)
+    .optional()
+    .describe("The only types that it reads and stores. Empty lifts the limit."),
+  abilities: params.list(params.choice(SHARED_ABILITIES)).optional().describe("For a custom role."),
+  remove: params.flag().optional().describe("Deletes a custom role, or resets a built-in one."),
+});
+
+// Models also send the roles keyed by name: {"editor": {"clearance": "open"}}.
+const byName = z.record(z.string(), z.looseObject({}));
+const roles = params.json(
+  z.preprocess((value) => {
+    const keyed = byName.safeParse(value);
+    return keyed.success ? Object.entries(keyed.data).map(([name, change]) => ({ ...change, name })) : value;
+  }, params.list(roleChange)),
+);
+
+export default defineTool({
+  name: "configure_mind",
+  title: "Configure a mind",
+  description:
+    "For its owner: change a mind's name, brand voice, scope, roles or sensitive terms, or archive it. " +
+    "Only what is passed changes; with `mind` alone it shows the present settings.",
+  input: {
+    mind: params.mind,
+    name: params.line().optional().describe("A new name."),
+    description: params
+      .clearable(LIMITS.description)
+      .optional()
+      .describe("Every member sees this. A single space removes it."),
+    brand_voice: params
+      .clearable(LIMITS.guidance)
+      .optional()
+      .describe("How to write for this client. Every member sees this. A single space removes it."),
+    settings: params
+      .json(z.record(z.string(), z.unknown()))
+      .optional()
+      .describe("The owner's free-form settings, merged by key; null removes one."),
+    sensitive_terms: params
+      .list(term)
+      .optional()
+      .describe(
+        "Replaces the list of words, such as a code name, that make a memory here sensitive, now and from now on.",
+      ),
+    scope: params.choice(SCOPES).optional().describe("Who is a viewer without being added."),
+    teams: params.list(params.team).optional().describe("For the scope team: whose members become viewers."),
+    existing_viewers: params
+      .choice(["keep", "remove"])
+      .optional()
+      .describe("When narrowing the scope: what happens to those who read through it now. Ask the person."),
+    withheld: params
+      .choice(WITHHELD)
+      .optional()
+      .describe("Whether unreadable memories leave no trace (hide) or a placeholder (redact)."),
+    roles: roles.optional().describe("Changes editor, va or viewer for this mind, or defines custom roles."),
+    archived: params.flag().optional().describe("An archived mind can be read but not written to."),
+  },
+  output: z.object({ mind: mindDetailView, warnings: z.array(z.string()) }),
+  effect: "changes",
+  run: configureMind,
+  text: ({ mind, warnings }) =>
+    lines(
+      `${mind.name} is now set as follows.`,
+      fence("settings", { author: mind.owner }, JSON.stringify(mind)),
+      ...warnings,
+    ),
+});

@@ -1,0 +1,25 @@
+import { z } from "zod";
+import { defineTool } from "../src/catalogue/define.js";
+import * as params from "../src/input/params.js";
+import { FORGET_ACTIONS, forgetMemory } from "../src/memories/forget.js";
+
+export default defineTool({
+  name: "forget_memory",
+  title: "Forget, restore or purge a memory",
+  description:
+    "Hide a memory and its children (forget), undo that (restore), or erase them and their history for good (purge). " +
+    "Purge only when the person asks for permanent erasure; in a mind, only the owner can.",
+  input: {
+    id: params.id.describe("The memory's id."),
+    action: params.choice(FORGET_ACTIONS).optional().describe("Default: forget."),
+  },
+  output: z.object({ id: z.string(), action: z.enum(FORGET_ACTIONS) }),
+  effect: "changes",
+  run: (session, { id, action = "forget" }) => forgetMemory(session, id, action),
+  text: ({ id, action }) =>
+    ({
+      forget: `Forgot ${id}. The action "restore" brings it back.`,
+      restore: `Restored ${id}.`,
+      purge: `Erased ${id} for good.`,
+    })[action],
+});

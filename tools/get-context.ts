@@ -1,0 +1,17 @@
+import { defineTool } from "../src/catalogue/define.js";
+import { contextText } from "../src/catalogue/texts.js";
+import * as params from "../src/input/params.js";
+import { contextView, getContext } from "../src/instructions/context.js";
+
+export default defineTool({
+  name: "get_context",
+  title: "Get instructions and context",
+  description:
+    "Call this when you begin work, and on turning to another mind. It returns the standing instructions to follow, " +
+    "the mind's brand voice, recent decisions and tasks, and notices for the person.",
+  input: { mind: params.mind.optional().describe("The mind's name or id. Default: the last one named.") },
+  output: contextView,
+  effect: "reads",
+  run: (session, { mind }) => getContext(session, mind),
+  text: contextText,
+});

@@ -1,0 +1,51 @@
+import type { Tool } from "../src/app/app.js";
+import addTeamMember from "./add-team-member.js";
+import auditLog from "./audit-log.js";
+import configureMind from "./configure-mind.js";
+import createMind from "./create-mind.js";
+import explainAccess from "./explain-access.js";
+import forgetMemory from "./forget-memory.js";
+import getContext from "./get-context.js";
+import getMemory from "./get-memory.js";
+import listMinds from "./list-minds.js";
+import listTeam from "./list-team.js";
+import manageOrganization from "./manage-organization.js";
+import manageTeam from "./manage-team.js";
+import manageToken from "./manage-token.js";
+import manageUser from "./manage-user.js";
+import removeTeamMember from "./remove-team-member.js";
+import searchMemory from "./search-memory.js";
+import setInstruction from "./set-instruction.js";
+import shareMemory from "./share-memory.js";
+import storeMemory from "./store-memory.js";
+import transferOwnership from "./transfer-ownership.js";
+import updateMemory from "./update-memory.js";
+import updateRole from "./update-role.js";
+import whoami from "./whoami.js";
+
+/** In the order that clients list them: the everyday ones first. */
+export const tools: readonly Tool[] = [
+  storeMemory,
+  searchMemory,
+  getMemory,
+  updateMemory,
+  shareMemory,
+  forgetMemory,
+  getContext,
+  whoami,
+  listMinds,
+  createMind,
+  configureMind,
+  listTeam,
+  addTeamMember,
+  updateRole,
+  removeTeamMember,
+  transferOwnership,
+  explainAccess,
+  auditLog,
+  setInstruction,
+  manageUser,
+  manageTeam,
+  manageToken,
+  manageOrganization,
+];

@@ -1,0 +1,32 @@
+import { z } from "zod";
+import { defineTool } from "../src/catalogue/define.js";
+import { fence, lines, moreText } from "../src/catalogue/fence.js";
+import { pageOf } from "../src/input/cursor.js";
+import * as params from "../src/input/params.js";
+import { listMinds, mindView } from "../src/minds/view.js";
+
+export default defineTool({
+  name: "list_minds",
+  title: "List minds",
+  description:
+    "List the minds (the shared spaces for clients, projects and topics) that the person can reach, with their role in each.",
+  input: { cursor: params.cursor.optional() },
+  output: z.object({ minds: z.array(mindView), next_cursor: z.string().nullable() }),
+  effect: "reads",
+  needs: null,
+  async run(session, { cursor }) {
+    const { items, next_cursor } = pageOf(await listMinds(session), cursor);
+    return { minds: items, next_cursor };
+  },
+  text: ({ minds, next_cursor }) =>
+    lines(
+      !minds.length && "You have no minds yet.",
+      ...minds.map(({ id, name, role, archived, description, owner }) =>
+        lines(
+          `- ${name}: you are ${role}${archived ? "; archived" : ""} (id ${id})`,
+          description && fence("description", { author: owner }, description),
+        ),
+      ),
+      moreText(next_cursor),
+    ),
+});

@@ -1,0 +1,44 @@
+import { z } from "zod";
+import { describePerson } from "../src/accounts/people.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { lines, moreText } from "../src/catalogue/fence.js";
+import { pageOf } from "../src/input/cursor.js";
+import * as params from "../src/input/params.js";
+import { listTeam, memberView } from "../src/minds/roster.js";
+
+export default defineTool({
+  name: "list_team",
+  title: "List a mind's or team's people",
+  description:
+    'Show who has access to a mind, and in which role: "Show me Acme\'s team" is mind "Acme". With `team` instead, ' +
+    "show who is in an organization team such as HR. With neither, it shows the last mind named.",
+  input: { mind: params.mind.optional(), team: params.team.optional(), cursor: params.cursor.optional() },
+  output: z.object({
+    mind: z.string().optional(),
+    team: z.string().optional(),
+    members: z.array(memberView),
+    next_cursor: z.string().nullable(),
+  }),
+  effect: "reads",
+  async run(session, args) {
+    const roster = await listTeam(session, args);
+    const { items, next_cursor } = pageOf(roster.members, args.cursor);
+    return { ...roster, members: items, next_cursor };
+  },
+  text: ({ mind, team, members, next_cursor }) =>
+    lines(
+      `${mind ?? team}:${members.length ? "" : " nobody."}`,
+      ...members.map(({ kind, role, via, until, status, emergency_access, ...member }) => {
+        const remarks = [
+          role,
+          kind === "team" && "a whole team",
+          (via === "team" || via === "scope") && `by ${via}`,
+          emergency_access && "emergency access",
+          until && `until ${until}`,
+          status,
+        ];
+        return `- ${describePerson(member)}: ${remarks.filter(Boolean).join(", ")}`;
+      }),
+      moreText(next_cursor),
+    ),
+});

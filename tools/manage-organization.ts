@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { FEATURES } from "../src/access/words.js";
+import { configureOrganization, getOrganization, organizationView } from "../src/accounts/organization.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { lines, moreText } from "../src/catalogue/fence.js";
+import { pageOf } from "../src/input/cursor.js";
+import * as params from "../src/input/params.js";
+import { required } from "../src/input/parse.js";
+import { directoryEntryView, mindDirectory, reassignMind, takeEmergencyAccess } from "../src/minds/oversight.js";
+
+const features = z.strictObject(Object.fromEntries(FEATURES.map((feature) => [feature, params.flag().optional()])));
+
+export default defineTool({
+  name: "manage_organization",
+  title: "Manage the organization",
+  description:
+    "For admins: see or change the organization's name, time zone and feature switches; list every mind; reassign a " +
+    "mind whose owner has left; or take emergency access, to read one mind for up to 24 hours, which its owner is told of.",
+  input: {
+    action: params
+      .choice(["get", "configure", "list_minds", "reassign_mind", "emergency_access"])
+      .describe("What to do."),
+    name: params.line().optional().describe("For configure: a new name."),
+    time_zone: params
+      .line()
+      .optional()
+      .describe("For configure: the zone that dates are read in, such as Europe/Berlin."),
+    features: params.json(features).optional().describe("For configure: features to switch on or off."),
+    mind: params.mind.optional(),
+    member: params.person.optional().describe("For reassign_mind: the new owner."),
+    reason: params.reason.optional().describe("For emergency_access: why. The owner sees this."),
+    until: params.date.optional().describe("For emergency_access: when it ends. Default: in 24 hours."),
+    cursor: params.cursor.optional(),
+  },
+  output: z.object({
+    organization: organizationView.optional(),
+    minds: z.array(directoryEntryView).optional(),
+    next_cursor: z.string().nullable().optional(),
+    mind: z.string().optional(),
+    owner: z.string().optional(),
+    until: z.string().optional(),
+  }),
+  effect: "changes",
+  alsoReads: true,
+  needs: "administer",
+  async run(session, { action, member, reason, until, cursor, ...args }) {
+    if (action === "get") return { organization: await getOrganization(session) };
+    if (action === "configure") return { organization: await configureOrganization(session, args) };
+    if (action === "list_minds") {
+      const { items, next_cursor } = pageOf(await mindDirectory(session), cursor);
+      return { minds: items, next_cursor };
+    }
+    const mind = required(args.mind, "mind");
+    if (action === "reassign_mind") return reassignMind(session, { mind, member: required(member, "member") });
+    return takeEmergencyAccess(session, { mind, reason: required(reason, "reason"), until });
+  },
+  text: ({ organization, minds, next_cursor, mind, owner, until }) =>
+    lines(
+      organization && JSON.stringify(organization),
+      minds?.length === 0 && "There are no minds yet.",
+      ...(minds ?? []).map(
+        (each) =>
+          `- ${each.name} (id ${each.id}), owned by ${each.owner} (${each.owner_status}): ${each.members.map(({ name, role }) => `${name} as ${role}`).join(", ") || "no members"}`,
+      ),
+      owner && `${owner} now owns ${mind}.`,
+      until && `You can read ${mind} until ${until}. Its owner is being told.`,
+      moreText(next_cursor),
+    ),
+});

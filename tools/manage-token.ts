@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { ORG_ROLES } from "../src/access/words.js";
+import { createToken, listTokens, revokeToken, tokenView } from "../src/accounts/tokens.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { lines, moreText } from "../src/catalogue/fence.js";
+import { pageOf } from "../src/input/cursor.js";
+import * as params from "../src/input/params.js";
+import { refuseGiven, required } from "../src/input/parse.js";
+
+export default defineTool({
+  name: "manage_token",
+  title: "Manage tokens",
+  description:
+    "List, create or revoke the person's tokens for agents and other assistants. A new token can be narrower than this " +
+    "one, never wider, and is shown once. An admin can also create a service account with its one token.",
+  input: {
+    action: params.choice(["list", "create", "revoke"]).describe("What to do."),
+    id: params.id.optional().describe("For revoke: the token's id."),
+    name: params.line().optional().describe("For create: what it is for."),
+    read_only: params.flag().optional().describe("It can change nothing."),
+    minds: params.list(params.mind).optional().describe("It reaches only these minds, and nothing outside minds."),
+    clearance: params.sensitivity.optional().describe("The highest level that it reads."),
+    expires: params.date.optional().describe('When it ends: an ISO time, or such as "30d".'),
+    service_account: params.line().optional().describe("For admins: the name of a new service account to hold it."),
+    role: params
+      .choice(ORG_ROLES)
+      .optional()
+      .describe("The service account's role: member (default), creator or admin."),
+    cursor: params.cursor.optional(),
+  },
+  output: tokenView.partial().extend({
+    token: z.string().optional().describe("The secret. It is never shown again."),
+    tokens: z.array(tokenView).optional(),
+    next_cursor: z.string().nullable().optional(),
+  }),
+  effect: "changes",
+  alsoReads: true,
+  async run(session, { action, id, cursor, ...args }) {
+    if (action === "revoke") return revokeToken(session, required(id, "id"));
+    if (action === "list") {
+      const { items, next_cursor } = pageOf(await listTokens(session), cursor);
+      return { tokens: items, next_cursor };
+    }
+    // Some clients take service_account for a switch, and put the account's name in name.
+    const named = { true: args.name ?? "service", false: undefined };
+    const service_account =
+      args.service_account === "true" || args.service_account === "false"
+        ? named[args.service_account]
+        : args.service_account;
+    if (!service_account) refuseGiven({ role: args.role }, 'goes only with "service_account".');
+    return createToken(session, { ...args, service_account });
+  },
+  text: ({ tokens, token, id, name, next_cursor }) => {
+    if (!tokens)
+      return token
+        ? `Created the token ${name} (id ${id}). It is shown only this once:\n${token}`
+        : `Revoked the token ${name}.`;
+    const rows = tokens.map((each) => {
+      const limits = [
+        each.read_only && "read-only",
+        each.minds && `only ${each.minds.join(", ")}`,
+        `clearance ${each.clearance}`,
+        each.expires_at && `expires ${each.expires_at}`,
+        `last used ${each.last_used_at ?? "never"}`,
+        each.current && "this one",
+      ];
+      return `- ${each.name} (id ${each.id}): ${limits.filter(Boolean).join("; ")}`;
+    });
+    return lines(...rows, moreText(next_cursor));
+  },
+});

@@ -1,0 +1,75 @@
+import { z } from "zod";
+import { ORG_ROLES } from "../src/access/words.js";
+import { describePerson } from "../src/accounts/people.js";
+import {
+  deleteUser,
+  disableUser,
+  enableUser,
+  getUser,
+  inviteUser,
+  listUsers,
+  resendInvitation,
+  setUserRole,
+  userView,
+} from "../src/accounts/users.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { lines, moreText } from "../src/catalogue/fence.js";
+import { pageOf } from "../src/input/cursor.js";
+import * as params from "../src/input/params.js";
+import { parseInput, refuseGiven, required } from "../src/input/parse.js";
+
+export default defineTool({
+  name: "manage_user",
+  title: "Manage people",
+  description:
+    "For admins and user admins: list, invite, disable, enable or delete the organization's accounts, or change an " +
+    "organization role. Deleting erases the person's personal memories. To give someone a mind, use add_team_member.",
+  input: {
+    action: params
+      .choice(["list", "get", "invite", "resend", "enable", "disable", "set_role", "delete"])
+      .describe("What to do."),
+    email: params.person
+      .optional()
+      .describe("The account's email address. An existing account can also be given by name."),
+    name: params.line().optional().describe("For invite: the person's full name."),
+    role: params.choice(ORG_ROLES).optional().describe("For invite (default: member) and set_role; narrows list."),
+    query: params.line().optional().describe("For list: part of a name or email address."),
+    cursor: params.cursor.optional(),
+  },
+  output: z.object({
+    users: z.array(userView).optional(),
+    next_cursor: z.string().nullable().optional(),
+    user: userView.optional(),
+    activation_url: z.string().optional().describe("Without SMTP: the link for the inviter to pass on."),
+    emailed: z.boolean().optional(),
+  }),
+  effect: "changes",
+  alsoReads: true,
+  needs: "manage_people",
+  async run(session, { action, email, name, role, query, cursor }) {
+    if (action === "list") {
+      const { items, next_cursor } = pageOf(await listUsers(session, { query: query ?? email ?? name, role }), cursor);
+      return { users: items, next_cursor };
+    }
+    if (action === "invite")
+      return inviteUser(session, { ...parseInput(z.object({ email: params.email }), { email }), name, role });
+    const person = required(email ?? name, "email");
+    if (action === "set_role") return { user: await setUserRole(session, person, required(role, "role")) };
+    refuseGiven({ role }, 'goes only with the actions "invite", "set_role" and "list".');
+    if (action === "resend") return resendInvitation(session, person);
+    if (action === "enable") return enableUser(session, person);
+    return { user: await { get: getUser, disable: disableUser, delete: deleteUser }[action](session, person) };
+  },
+  text: ({ users, user, next_cursor, activation_url, emailed }) =>
+    lines(
+      users?.length === 0 && "No accounts found.",
+      ...(users ?? (user ? [user] : [])).map(
+        (each) =>
+          `${describePerson(each)}: ${each.role}${each.service_account ? ", service account" : ""}, ${each.status}`,
+      ),
+      activation_url && `Pass on this activation link. It works once, for 7 days: ${activation_url}`,
+      emailed && "The activation link was sent by email.",
+      emailed === false && 'The mail server did not take the activation email. Try the action "resend" later.',
+      moreText(next_cursor),
+    ),
+});

@@ -1,0 +1,27 @@
+import { setTeamMembership } from "../src/accounts/teams.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { memberText } from "../src/catalogue/texts.js";
+import * as params from "../src/input/params.js";
+import { refuseGiven, required } from "../src/input/parse.js";
+import { memberChangeView, removeMember } from "../src/minds/members.js";
+
+export default defineTool({
+  name: "remove_team_member",
+  title: "Remove someone from a mind or team",
+  description:
+    "Take away a person's or team's role on a mind; for its owner. It holds from their next call, and what they wrote " +
+    "stays. With `team` instead of `mind`, an admin takes a person out of an organization team.",
+  input: {
+    member: params.person.describe("A person's email address or name. With mind, it may be a team."),
+    mind: params.mind.optional().describe("The client or project, by name or id."),
+    team: params.team.optional().describe("An organization team, instead of mind."),
+  },
+  output: memberChangeView,
+  effect: "changes",
+  run(session, { mind, team, member }) {
+    if (team === undefined) return removeMember(session, { mind: required(mind, "mind"), member });
+    refuseGiven({ mind }, 'does not go with "team". Pass one of them.');
+    return setTeamMembership(session, { team, member }, false);
+  },
+  text: (change) => (change.team ? `${change.member.name} is no longer in ${change.team}.` : memberText(change)),
+});

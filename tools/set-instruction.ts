@@ -1,0 +1,50 @@
+import { z } from "zod";
+import { INSTRUCTION_SCOPES } from "../src/access/words.js";
+import { defineTool } from "../src/catalogue/define.js";
+import { lines } from "../src/catalogue/fence.js";
+import * as params from "../src/input/params.js";
+import { managedView, setInstruction } from "../src/instructions/manage.js";
+import { LIMITS } from "../src/limits.js";
+
+export default defineTool({
+  name: "set_instruction",
+  title: "Set a standing instruction",
+  description:
+    'Add, change (with `id`) or remove a standing instruction for assistants, such as "Always answer in French". ' +
+    "People set their own, an owner the mind's, admins a team's or the organization's. With `id` of a personal one " +
+    "and `mind`, it is attached to a mind that the person owns. get_context shows the result.",
+  input: {
+    text: params.text(LIMITS.guidance).optional().describe("The instruction. Everyone whom it applies to can read it."),
+    id: params.id.optional().describe("The instruction to change, attach or remove."),
+    scope: params
+      .choice(INSTRUCTION_SCOPES)
+      .optional()
+      .describe("Default: mind or team when one is named, otherwise user."),
+    mind: params.mind.optional(),
+    team: params.team.optional(),
+    topic: params
+      .clearable(LIMITS.name)
+      .optional()
+      .describe("Instructions with the same topic conflict, and only one of them applies."),
+    priority: params
+      .numeric(z.number().int().min(-1e6).max(1e6))
+      .optional()
+      .describe("The higher wins a conflict. Default: 0."),
+    weight: params
+      .numeric(z.number().min(-1e6).max(1e6))
+      .optional()
+      .describe("Between equal priorities, the higher wins. Default: 1."),
+    mandatory: params.flag().optional().describe("For admins: nothing overrides it."),
+    remove: params.flag().optional().describe("With id: remove it, or with mind too, only detach it."),
+  },
+  output: z.object({ id: z.string(), instruction: managedView.nullable() }),
+  effect: "changes",
+  run: setInstruction,
+  text: ({ id, instruction }) =>
+    instruction
+      ? lines(
+          `Saved the ${instruction.scope} instruction ${id}.`,
+          instruction.attached_to.length && `It also applies in: ${instruction.attached_to.join(", ")}.`,
+        )
+      : `Removed the instruction ${id}.`,
+});

@@ -1,0 +1,31 @@
+import { defineTool } from "../src/catalogue/define.js";
+import { changedText } from "../src/catalogue/texts.js";
+import * as params from "../src/input/params.js";
+import { shareMemory } from "../src/memories/share.js";
+import { changedView } from "../src/memories/update.js";
+
+export default defineTool({
+  name: "share_memory",
+  title: "Share or move a memory",
+  description:
+    "Change who can read a memory that the person stored outside any mind, or move it into a mind. Its children follow. " +
+    "To give someone a whole mind, use add_team_member.",
+  input: {
+    id: params.id.describe("The memory's id."),
+    add_teams: params
+      .list(params.team)
+      .optional()
+      .describe("Teams that may now read it, as far as their clearance goes."),
+    remove_teams: params.list(params.team).optional().describe("Teams to take off it."),
+    add_people: params.list(params.person).optional().describe("People who may now read it."),
+    remove_people: params.list(params.person).optional().describe("People to take off it."),
+    move_to_mind: params.mind
+      .optional()
+      .describe("The mind to move it into, for good. From then on, roles there decide who reads it."),
+  },
+  output: changedView,
+  effect: "changes",
+  needs: "keep",
+  run: shareMemory,
+  text: changedText,
+});

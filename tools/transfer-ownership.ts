@@ -1,0 +1,16 @@
+import { z } from "zod";
+import { defineTool } from "../src/catalogue/define.js";
+import * as params from "../src/input/params.js";
+import { transferOwnership } from "../src/minds/ownership.js";
+
+export default defineTool({
+  name: "transfer_ownership",
+  title: "Hand a mind to a new owner",
+  description:
+    "Make someone else the owner of a mind. The present owner stays on as an editor, and cannot take it back.",
+  input: { mind: params.mind, member: params.person },
+  output: z.object({ mind: z.string(), owner: z.string(), your_role: z.string() }),
+  effect: "changes",
+  run: transferOwnership,
+  text: ({ mind, owner, your_role }) => `${owner} now owns ${mind}. You are ${your_role}.`,
+});

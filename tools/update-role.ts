@@ -1,0 +1,27 @@
+import { defineTool } from "../src/catalogue/define.js";
+import { memberText } from "../src/catalogue/texts.js";
+import * as params from "../src/input/params.js";
+import { memberChangeView, updateRole } from "../src/minds/members.js";
+
+export default defineTool({
+  name: "update_role",
+  title: "Change someone's role on a mind",
+  description:
+    'Change the role of a member of a mind; for its owner. "Make Mike a viewer for Acme" is member "Mike", mind "Acme", ' +
+    'role "viewer". With `until` and `reason`, raise their role or clearance for a while; it lapses by itself.',
+  input: {
+    member: params.person.describe("A person's email address or name, or a team."),
+    mind: params.mind,
+    role: params.role
+      .optional()
+      .describe("editor, va, viewer or a custom role. Required unless only the clearance is raised."),
+    clearance: params.sensitivity.optional().describe("With until: the level that they may read up to meanwhile."),
+    until: params.date.optional().describe('When a temporary raise ends: an ISO time, "Friday", "2h", "3d".'),
+    reason: params.reason.optional().describe("Why. Required with until, and kept in the audit log."),
+  },
+  output: memberChangeView,
+  effect: "changes",
+  idempotent: true,
+  run: updateRole,
+  text: memberText,
+});
