@@ -1,7 +1,7 @@
-import { randomUUID } from "node:crypto";
 import { ErrorCode } from "@modelcontextprotocol/sdk/types.js";
 import type { ErrorRequestHandler, Request, Response } from "express";
 import { z } from "zod";
+import { asRefusal } from "../app/guard.js";
 import type { Log } from "../log.js";
 import { Refusal } from "../refusal.js";
 import { bodyTooLarge, HTTP_STATUS, REFUSED } from "./wire.js";
@@ -20,14 +20,6 @@ export function refuse(
   response.status(status).json(body);
 }
 
-/** Any error that was not written for the caller is logged, and reaches them as a reference id. */
-export function toRefusal(error: unknown, log: Log): Refusal {
-  if (error instanceof Refusal) return error;
-  const reference = randomUUID();
-  log.error({ err: error, reference }, "request failed");
-  return new Refusal("internal", `Something went wrong. The server's log has it under ${reference}.`);
-}
-
 /** What express and its body parsers throw for a request that they cannot read. */
 const unreadable = z.object({ status: z.number().min(400).max(499), type: z.string().optional() });
 
@@ -38,7 +30,7 @@ export function handleErrors(log: Log): ErrorRequestHandler {
       log.error({ err: error }, "request failed after its answer began");
       response.destroy();
     } else if (!fault) {
-      refuse(request, response, toRefusal(error, log));
+      refuse(request, response, asRefusal(error, log));
     } else if (fault.status === 413) {
       refuse(request, response, bodyTooLarge(), { status: 413 });
     } else {

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { Refusal, type RefusalCode } from "../refusal.js";
 
 export const DEFAULT_HOST = "127.0.0.1";
-export const DEFAULT_PORT = 7411;
+export const DEFAULT_PORT = 7373;
 /** How long a server that is stopping waits for the requests that it has begun. */
 export const DRAIN_MS = 20_000;
 export const MAX_BODY_BYTES: number = 8 * 1024 * 1024;

@@ -1,0 +1,28 @@
+import type { Command } from "commander";
+import type { Cli } from "../context.js";
+import { auditCommand } from "./audit.js";
+import { callCommand } from "./call.js";
+import { clientsCommand } from "./clients.js";
+import { demoCommand } from "./demo.js";
+import { initCommand } from "./init.js";
+import { instructionCommand } from "./instruction.js";
+import { orgCommand } from "./org.js";
+import { ownerCommand } from "./owner.js";
+import { serveCommand } from "./serve.js";
+import { stdioCommand } from "./stdio.js";
+import { userCommand } from "./user.js";
+
+/** In the order of --help. All are loaded at every start, so each imports what is heavy only in its action. */
+export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
+  serveCommand,
+  stdioCommand,
+  demoCommand,
+  clientsCommand,
+  callCommand,
+  initCommand,
+  userCommand,
+  orgCommand,
+  instructionCommand,
+  auditCommand,
+  ownerCommand,
+];

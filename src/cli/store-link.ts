@@ -1,0 +1,15 @@
+import type { Link } from "../http/post.js";
+import type { Cli } from "./context.js";
+
+/** A link to the store that this machine's settings name: through the folder's owner, or in this process for PostgreSQL. */
+export async function linkToStore(cli: Cli, { handlesText }: { handlesText: boolean }): Promise<Link> {
+  const config = cli.config();
+  if (config.databaseUrl === undefined) {
+    const { linkToOwner } = await import("../owner/link.js");
+    return linkToOwner(config, { handlesText, warn: cli.warn });
+  }
+  const { linkInProcess } = await import("../owner/in-process.js");
+  // Here the log shares stderr with the command's one line.
+  const logLevel = config.env.MINDKEEP_LOG_LEVEL ? config.logLevel : "error";
+  return linkInProcess(() => cli.openApp({ ...config, logLevel }));
+}

@@ -1,0 +1,44 @@
+import { basename, relative } from "node:path";
+import { type ClientSetup, commandLine, type Launcher } from "../http/client-setup.js";
+import { systemCode } from "../http/system-error.js";
+import { packageFile } from "../package-files.js";
+import { Refusal } from "../refusal.js";
+
+/** Stored text may hold a terminal's escape codes, which must not be acted on. */
+export function printable(text: string): string {
+  return text.replaceAll("\r\n", "\n").replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
+}
+
+export function oneLine(text: string): string {
+  return printable(text.trim().replace(/\s*\n\s*/g, " "));
+}
+
+/** A failure as one line that begins with its code. It is for whoever ran the command, so it names the cause. */
+export function describeFailure(error: unknown): string {
+  if (error instanceof Refusal) return oneLine(error.toString());
+  const code = systemCode(error);
+  const cause = (error instanceof Error && error.message) || code || String(error);
+  return oneLine(`${code ? "unavailable" : "internal"}: ${cause}`);
+}
+
+/** Absolute paths, since desktop clients start servers without the user's PATH or working folder. */
+export function launcher(): Launcher {
+  return [process.execPath, packageFile("dist", "bin", "mindkeep.js")];
+}
+
+/** A command as this user would type it: `mindkeep` may not be on their PATH. */
+export function typed(...words: string[]): string {
+  const script = process.argv[1] ?? "";
+  if (basename(script) === "mindkeep")
+    return commandLine([...(process.env.npm_command === "exec" ? ["npx"] : []), "mindkeep", ...words]);
+  const nearby = relative(process.cwd(), script);
+  return commandLine(["node", nearby.startsWith("..") ? script : nearby, ...words]);
+}
+
+export function indent(text: string, spaces = 2): string {
+  return text.replace(/^(?=.)/gm, " ".repeat(spaces));
+}
+
+export function describeSetups(setups: ClientSetup[]): string {
+  return setups.map(({ client, where, text }) => `${client}: ${where}\n${indent(text)}`).join("\n\n");
+}

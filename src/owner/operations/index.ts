@@ -1,0 +1,16 @@
+import type { Operation } from "../operation.js";
+import { addActiveUser, allowPublicMinds, createOrganization, issueToken, resetPassword } from "./accounts.js";
+import { verifyAudit } from "./audit.js";
+import { listInstructions, setInstruction } from "./instructions.js";
+
+/** Every operation that the owner will run. A command calls one with `asOperator`. */
+export const OPERATIONS: readonly Operation[] = [
+  createOrganization,
+  addActiveUser,
+  issueToken,
+  resetPassword,
+  allowPublicMinds,
+  listInstructions,
+  setInstruction,
+  verifyAudit,
+];
