@@ -1,3 +1,5 @@
+import { LIMITS } from "../limits.js";
+
 export interface Piece {
   content: string;
   line: number;
@@ -185,4 +187,11 @@ export function isTranscript(pieces: readonly Piece[]): boolean {
   const turns = pieces.filter((piece) => piece.spoken);
   const speakers = new Set(turns.map((turn) => SPEAKER.exec(turn.content)?.[0].replace(/[^\p{L}]/gu, "")));
   return turns.length * 2 > pieces.length && speakers.size < turns.length;
+}
+
+/** A piece's title: its document's, then its headings. Of one that is too long the end is kept, which says most. */
+export function titleOf(title: string | null | undefined, headings: readonly string[]): string | undefined {
+  const path = [...new Set([title, ...headings])].filter(Boolean).join(" › ");
+  if (path.length <= LIMITS.title) return path || undefined;
+  return `…${path.slice(1 - LIMITS.title).replace(/^[\udc00-\udfff]/, "")}`;
 }

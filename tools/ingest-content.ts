@@ -1,0 +1,26 @@
+import { defineTool } from "../src/catalogue/define.js";
+import * as params from "../src/input/params.js";
+import { ingestContent, ingestedView } from "../src/review/ingest.js";
+
+export default defineTool({
+  name: "ingest_content",
+  title: "Submit content for review",
+  description:
+    "Hand a transcript, an email or a document to a mind's owner. Nobody can find it until they approve; it is then " +
+    "split into memories, each with its own sensitivity. For a single fact that should be live at once, use store_memory.",
+  input: {
+    mind: params.mind,
+    content: params.content.describe("The whole text, with its paragraphs, headings and speakers' names."),
+    title: params.title.optional().describe("What it is, such as a meeting's name."),
+    source: params.line(300).optional().describe("Where it came from, such as a file name or an address."),
+    occurred_at: params.date
+      .optional()
+      .describe('When it happened, if not now: an ISO date or a phrase such as "yesterday".'),
+  },
+  output: ingestedView,
+  effect: "adds",
+  idempotent: true,
+  needs: null,
+  run: ingestContent,
+  text: ({ id, mind }) => `Submitted to ${mind}, id ${id}. It is held, unsearchable, until the owner approves it.`,
+});

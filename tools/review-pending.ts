@@ -1,0 +1,56 @@
+import { defineTool } from "../src/catalogue/define.js";
+import { fence, lines, moreText, UNTRUSTED } from "../src/catalogue/fence.js";
+import * as params from "../src/input/params.js";
+import type { Pending } from "../src/review/pending.js";
+import { reviewedView, reviewPending } from "../src/review/review.js";
+
+function pendingText(pending: Pending): string {
+  const { id, title, source, sensitivity, pieces, flagged, flagged_pieces } = pending;
+  const author = `${pending.submitted_by_name} (${pending.submitted_by_role})`;
+  const excerpt = pending.truncated ? "there is more" : undefined;
+  return lines(
+    fence("submission", { id, title, source, author, date: pending.submitted_at, excerpt }, pending.content),
+    `Proposed: ${sensitivity}. Pieces: ${pieces}, of which ${flagged_pieces} above open.`,
+    ...flagged.map((piece) =>
+      fence(
+        "piece",
+        { author, line: piece.line, sensitivity: piece.sensitivity, categories: piece.categories.join(", ") },
+        piece.excerpt,
+      ),
+    ),
+  );
+}
+
+export default defineTool({
+  name: "review_pending",
+  title: "Review submitted content",
+  description:
+    "For a mind's owner: list what was submitted with ingest_content, with its proposed sensitivity, and approve or " +
+    "reject it. Approve only what the person has asked you to. Approved text becomes searchable; rejected text is erased.",
+  input: {
+    mind: params.mind,
+    approve: params.list(params.id, 20).optional().describe("Ids of submissions to store as memories."),
+    reject: params.list(params.id).optional().describe("Ids of submissions to erase."),
+    sensitivity: params.sensitivity
+      .optional()
+      .describe("With approve: one level for every piece, instead of the classifier's."),
+    id: params.id.optional().describe("Read this submission in full, instead of the list."),
+    cursor: params.cursor.optional(),
+  },
+  output: reviewedView,
+  effect: "changes",
+  alsoReads: true,
+  run: reviewPending,
+  text: ({ mind, pending, next_cursor, approved, rejected }) =>
+    lines(
+      ...approved.map(({ id, memory_id, duplicate, pieces }) =>
+        duplicate
+          ? `Approved ${id}. It was already here, as memory ${memory_id}.`
+          : `Approved ${id} as memory ${memory_id}: ${pieces.open} open, ${pieces.sensitive} sensitive, ${pieces.restricted} restricted.`,
+      ),
+      ...rejected.map((id) => `Rejected and erased ${id}.`),
+      pending.length ? `Waiting in ${mind}. ${UNTRUSTED}` : `Nothing is waiting in ${mind}.`,
+      ...pending.map(pendingText),
+      moreText(next_cursor),
+    ),
+});
