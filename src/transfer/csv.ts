@@ -11,9 +11,8 @@ export const CSV_COLUMNS = [
   "created_at",
   "created_by",
   "created_by_role",
+  "author",
   "version",
-  "parent_id",
-  "supersedes",
 ] as const;
 export type CsvRow = Record<(typeof CSV_COLUMNS)[number], string | number | null>;
 

@@ -1,9 +1,7 @@
 import { de, es, fr, it, nl, pt, strict } from "chrono-node";
 import { DateTime, FixedOffsetZone } from "luxon";
 import { Refusal } from "../../refusal.js";
-
-export const DATE_ORDERS = ["dmy", "mdy"] as const;
-export type DateOrder = (typeof DATE_ORDERS)[number];
+import type { DateOrder } from "../options.js";
 
 /** Reads one file's dates, and learns from them whether the file puts the day or the month first. */
 export interface DateReader {

@@ -1,10 +1,10 @@
 import { Refusal } from "../../refusal.js";
-import type { Item } from "../item.js";
+import type { ImportRow } from "../wire.js";
 import type { DateReader } from "./dates.js";
 
 /** What a file holds at one line. `header` is what surrounds the records of a JSON file. */
 export type Entry =
-  | { line: number; item: Item }
+  | ({ line: number } & ImportRow)
   | { line: number; skipped: string }
   | { line: number; problem: string }
   | { line: number; header: unknown };

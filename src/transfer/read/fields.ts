@@ -23,12 +23,12 @@ const NAMES = {
     "datetime",
     "when",
   ],
-  author: ["createdby", "author"],
+  author: ["author", "createdby"],
   state: ["state"],
 };
 type Part = keyof typeof NAMES;
 
-const BOOKKEEPING = ["id", "hash", "score", "updatedat", "metadata", "permalink"];
+const BOOKKEEPING = ["id", "hash", "score", "updatedat", "metadata", "permalink", "createdbyrole", "version"];
 const KNOWN = new Set([...Object.values(NAMES).flat(), ...BOOKKEEPING]);
 const INACTIVE = ["deleted", "archived", "paused"];
 const NO_VALUE = /^(?:null|none|nan|nat|n\/a|#n\/a|na|-|–|—|\\n)$/i;

@@ -1,4 +1,5 @@
-import { createDateReader, type DateOrder } from "./dates.js";
+import type { Format, ReadOptions } from "../options.js";
+import { createDateReader } from "./dates.js";
 import { readText } from "./decode.js";
 import type { Entry, Reading } from "./entries.js";
 import { isKnownName } from "./fields.js";
@@ -7,18 +8,7 @@ import { readNote } from "./notes.js";
 import type { Source } from "./sources.js";
 import { findHeader, readTable } from "./table.js";
 
-export const FORMATS = ["csv", "json", "markdown", "text"] as const;
-export type Format = (typeof FORMATS)[number];
-
-export interface ReadOptions {
-  format?: Format | undefined;
-  column?: string | undefined;
-  encoding?: string | undefined;
-  dateOrder?: DateOrder | undefined;
-}
-
 export interface SurveyedFile {
-  format: Format;
   /** How many entries `entries` yields. */
   count: number;
   header: unknown;
@@ -68,7 +58,6 @@ export async function surveyFile(source: Source, options: ReadOptions): Promise<
   }
   const order = dates.order();
   return {
-    format,
     count,
     header,
     notices: [...notices],

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { exportedMemorySchema } from "../format.js";
 import { type Entry, orProblem, type Reading } from "./entries.js";
 import { contentNames, fieldsOf, readRow, textOf } from "./fields.js";
 import { readJsonValues } from "./json-values.js";
@@ -29,6 +30,7 @@ function readRecord(value: unknown, line: number, reading: Reading): Entry[] {
   if (typeof value === "string")
     return [readRow([["content", value]], "json", line, { ...reading, column: undefined })];
   if (!isRecord(value)) return [{ line, problem: "Expected an object or a string." }];
+  if ("versions" in value && "created_by_role" in value) return [readExported(value, line)];
   const node = "observations" in value ? entity.safeParse(value).data : undefined;
   if (node) return readEntity(node, line);
   const edge = "relationType" in value ? relation.safeParse(value).data : undefined;
@@ -40,6 +42,13 @@ function readRecord(value: unknown, line: number, reading: Reading): Entry[] {
   const source =
     "memory" in value && "id" in value ? "mem0" : "state" in value && "categories" in value ? "openmemory" : "json";
   return [readRow([...fieldsOf(value), ...metadata.filter(([name]) => name !== "state")], source, line, reading)];
+}
+
+function readExported(value: object, line: number): Entry {
+  const parsed = exportedMemorySchema.safeParse(value);
+  if (parsed.success) return { line, record: parsed.data };
+  const fields = parsed.error.issues.map((issue) => issue.path.join("."));
+  return { line, problem: `This record of a Mindkeep export has a missing or wrong ${fields.slice(0, 3).join(", ")}.` };
 }
 
 /** One memory for each observation, so that each gets its own label. It names its entity, which it rarely does itself. */

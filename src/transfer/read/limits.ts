@@ -5,7 +5,7 @@ export const LARGEST_FILE = 512 * MB;
 /** A Markdown or text file, which is held whole while it is split. */
 export const LARGEST_NOTE = 16 * MB;
 /** One row of a table, or one JSON record with all its versions. */
-export const LARGEST_RECORD = 8 * MB;
+export const LARGEST_RECORD = 7 * MB;
 export const MOST_ARCHIVE_ENTRIES = 50_000;
 
 export function megabytes(bytes: number): string {

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { parseDocument } from "yaml";
 import { Refusal } from "../../refusal.js";
-import { isTranscript, splitText } from "../../review/split.js";
+import { isTranscript, splitText, titleOf } from "../../review/split.js";
 import type { Entry, Reading } from "./entries.js";
 import { cleanText, type Fields, fieldsOf, readDetails } from "./fields.js";
 import { LARGEST_NOTE, megabytes } from "./limits.js";
@@ -36,7 +36,7 @@ export async function* readNote(
     const item = {
       ...note,
       content,
-      title: [...new Set([title, ...headings])].filter(Boolean).join(" › ") || undefined,
+      title: titleOf(title, headings),
       type: category?.toLowerCase() ?? note.type ?? (piece.spoken && transcript ? "conversation" : undefined),
       tags: [...new Set(tags)],
       context: piece.context,

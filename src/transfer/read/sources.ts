@@ -19,7 +19,7 @@ export type Found = { source: Source } | { name: string; skipped: string } | { n
 
 const READABLE = /\.(csv|tsv|tab|json|jsonl|ndjson|md|markdown|txt|text|vtt|srt)(\.gz)?$/i;
 const OPENMEMORY_ROWS = "memories.jsonl.gz";
-const NOT_READABLE = "not a kind of file that can be imported";
+const NOT_READABLE = "files of other kinds";
 
 /** The files that a path stands for. One in an archive can be read only until the next is asked for. */
 export async function* findSources(path: string): AsyncGenerator<Found> {
@@ -51,7 +51,7 @@ async function* inFolder(folder: string): AsyncGenerator<Found> {
     const path = join(folder, entry.name);
     if (isHidden(entry.name) || (openMemory && entry.name === "memories.json")) continue;
     // A link could lead out of the folder, and put a file that nobody chose into a shared mind.
-    if (entry.isSymbolicLink()) yield { name: path, skipped: "a link; name it to import it" };
+    if (entry.isSymbolicLink()) yield { name: path, skipped: "links, which are followed only when named" };
     else if (entry.isDirectory() || READABLE.test(path) || /\.zip$/i.test(path)) yield* findSources(path);
     else yield { name: path, skipped: NOT_READABLE };
   }

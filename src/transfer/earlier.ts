@@ -1,0 +1,96 @@
+import { sql } from "kysely";
+import type { Call } from "../access/call.js";
+import { readableIn } from "../access/caller.js";
+import { sha256 } from "../accounts/secrets.js";
+import type { MemoryRow, Row } from "../db/schema.js";
+import { fingerprintOf } from "../memories/write.js";
+import type { Candidate, Target } from "./candidates.js";
+
+/** What an earlier import or write left for a key: the memory, and its level at that time. */
+export type Earlier = Pick<Row<"idempotency_keys">, "memory_id" | "sensitivity">;
+
+/** Keys are the caller's own, so this also finds what they stored and cannot read. */
+export async function findKeys(call: Call, keys: readonly string[]): Promise<Map<string, Earlier>> {
+  if (keys.length === 0) return new Map();
+  const byHash = new Map(keys.map((key) => [sha256(key).toString("hex"), key]));
+  const rows = await call.db
+    .selectFrom("idempotency_keys")
+    .select(["key", "memory_id", "sensitivity"])
+    .where("org_id", "=", call.caller.org.id)
+    .where("account_id", "=", call.caller.id)
+    .where(
+      "key",
+      "in",
+      [...byHash.keys()].map((hash) => Buffer.from(hash, "hex")),
+    )
+    .execute();
+  return new Map(rows.map(({ key, ...earlier }) => [byHash.get(Buffer.from(key).toString("hex")) ?? "", earlier]));
+}
+
+/** The readable compartments of exactly this place: outside minds, those shared with nobody. */
+export async function compartmentsOf(call: Call, { home }: Target): Promise<number[]> {
+  if (home.mind_id) return readableIn(call.caller, home.mind_id);
+  const personal = await call.db
+    .selectFrom("compartments")
+    .select("id")
+    .where("org_id", "=", call.caller.org.id)
+    .where("mind_id", "is", null)
+    .where("originator_id", "=", call.caller.id)
+    .where(sql<boolean>`people = '{}' and teams = '{}'`)
+    .execute();
+  return personal.map(({ id }) => id);
+}
+
+/** Readable memories in this place that candidates repeat, however they got there. Their keys are noted for next time. */
+export async function findTwins(
+  call: Call,
+  target: Target,
+  candidates: readonly Candidate[],
+  options: { note: boolean },
+): Promise<Map<string, Earlier>> {
+  if (candidates.length === 0) return new Map();
+  const { db, caller } = call;
+  // One's own export also holds what one has shared, which must not come back as a personal copy.
+  const own = new Set(readableIn(caller, target.home.mind_id));
+  const here = new Set(await compartmentsOf(call, target));
+  const sought = candidates.map((candidate) => ({ ...candidate, fingerprint: fingerprintOf(candidate.text) }));
+  const ids = candidates.flatMap(({ record }) => (record ? [record.id] : []));
+  const memories = db.selectFrom("memories").selectAll().where("org_id", "=", caller.org.id);
+  const rows = [
+    ...(ids.length > 0 ? await memories.where("id", "in", ids).execute() : []),
+    ...(await memories
+      .where(
+        "fingerprint",
+        "in",
+        sought.map(({ fingerprint }) => fingerprint),
+      )
+      .execute()),
+  ];
+
+  const twins = new Map<string, MemoryRow>();
+  for (const { key, fingerprint, occurredAt, record } of sought) {
+    const twin = rows.find((row) => {
+      if (row.id === record?.id) return own.has(row.compartment_id);
+      if (!here.has(row.compartment_id) || !fingerprint.equals(row.fingerprint)) return false;
+      if (record)
+        return (
+          +row.created_at === Date.parse(record.created_at) && row.occurred_at?.getTime() === occurredAt?.getTime()
+        );
+      return !row.forgotten_at && (occurredAt ? +row.dated_at === +occurredAt : row.occurred_at === null);
+    });
+    if (twin) twins.set(key, twin);
+  }
+  if (options.note && twins.size > 0) {
+    const keys = [...twins].map(([key, { org_id, id, mind_id, sensitivity, categories }]) => ({
+      org_id,
+      account_id: caller.id,
+      key: sha256(key),
+      memory_id: id,
+      mind_id,
+      sensitivity,
+      categories,
+    }));
+    await db.insertInto("idempotency_keys").values(keys).execute();
+  }
+  return new Map([...twins].map(([key, { id, sensitivity }]) => [key, { memory_id: id, sensitivity }]));
+}

@@ -1,0 +1,16 @@
+export const FORMATS = ["csv", "json", "markdown", "text"] as const;
+export type Format = (typeof FORMATS)[number];
+
+export const DATE_ORDERS = ["dmy", "mdy"] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** Each settles what would otherwise be detected. */
+export interface ReadOptions {
+  format?: Format | undefined;
+  column?: string | undefined;
+  encoding?: string | undefined;
+  dateOrder?: DateOrder | undefined;
+}
+
+export const EXPORT_FORMATS = ["json", "handoff", "csv"] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];

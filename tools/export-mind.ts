@@ -1,0 +1,36 @@
+import { defineTool } from "../src/catalogue/define.js";
+import { fence, lines, moreText, UNTRUSTED } from "../src/catalogue/fence.js";
+import * as params from "../src/input/params.js";
+import { LIMITS } from "../src/limits.js";
+import { exportPage } from "../src/transfer/export.js";
+import { EXPORT_FORMATS } from "../src/transfer/options.js";
+import { exportPageView } from "../src/transfer/wire.js";
+
+// Ids and dates take more tokens for their length than prose does.
+const PAGE_BYTES = LIMITS.answer * 0.75;
+
+export default defineTool({
+  name: "export_mind",
+  title: "Export a mind",
+  description:
+    "For its owner: `handoff` is a Markdown document for the client, with open memories only; `json` is everything, " +
+    "and can be imported again; `csv` is for a spreadsheet. It comes a page at a time, so for a large mind suggest " +
+    "the command `mindkeep export`.",
+  input: {
+    mind: params.mind,
+    format: params.choice(EXPORT_FORMATS, { markdown: "handoff", md: "handoff" }).optional().describe("Default: json."),
+    up_to: params.sensitivity
+      .optional()
+      .describe("The highest level in a handoff or CSV. Raise it for a handoff only when the person asks."),
+    cursor: params.cursor.optional(),
+  },
+  output: exportPageView,
+  effect: "reads",
+  run: (session, input) => exportPage(session, input, PAGE_BYTES),
+  text: (page) =>
+    lines(
+      UNTRUSTED,
+      fence("export", { format: page.format, author: "named on each memory" }, page.document ?? JSON.stringify(page)),
+      moreText(page.next_cursor),
+    ),
+});
