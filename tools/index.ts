@@ -4,16 +4,20 @@ import auditLog from "./audit-log.js";
 import configureMind from "./configure-mind.js";
 import createMind from "./create-mind.js";
 import explainAccess from "./explain-access.js";
+import exportMind from "./export-mind.js";
 import forgetMemory from "./forget-memory.js";
 import getContext from "./get-context.js";
 import getMemory from "./get-memory.js";
+import ingestContent from "./ingest-content.js";
 import listMinds from "./list-minds.js";
 import listTeam from "./list-team.js";
 import manageOrganization from "./manage-organization.js";
 import manageTeam from "./manage-team.js";
 import manageToken from "./manage-token.js";
 import manageUser from "./manage-user.js";
+import prepareBrief from "./prepare-brief.js";
 import removeTeamMember from "./remove-team-member.js";
+import reviewPending from "./review-pending.js";
 import searchMemory from "./search-memory.js";
 import setInstruction from "./set-instruction.js";
 import shareMemory from "./share-memory.js";
@@ -32,6 +36,10 @@ export const tools: readonly Tool[] = [
   shareMemory,
   forgetMemory,
   getContext,
+  prepareBrief,
+  ingestContent,
+  reviewPending,
+  exportMind,
   whoami,
   listMinds,
   createMind,
