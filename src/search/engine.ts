@@ -10,7 +10,7 @@ import { openAiEmbedder } from "../embeddings/openai.js";
 import type { Log } from "../log.js";
 import type { MemoryFilter } from "../memories/filter.js";
 import { DEFAULT_LEAST_COSINE } from "./bearing.js";
-import { type IndexedText, type PreparedText, prepareText, writePassages } from "./indexing.js";
+import { type IndexEntry, type IndexedText, type PreparedText, prepareText, writePassages } from "./indexing.js";
 import { type PreparedQuery, prepareQuery } from "./query.js";
 import { type Ranking, type RankSettings, rank } from "./rank.js";
 import type { Page } from "./results.js";
@@ -31,6 +31,8 @@ export interface Search {
     text: PreparedText,
     options: { replace: boolean },
   ): Promise<void>;
+  /** Like `index`, for many new memories at the cost of one statement. */
+  indexAll(call: Call, entries: readonly IndexEntry[]): Promise<void>;
   /** Before the search's transaction. */
   prepareQuery(query: string): Promise<PreparedQuery>;
   rank(call: Call, query: PreparedQuery, filter: MemoryFilter, page: Page): Promise<Ranking>;
@@ -55,14 +57,18 @@ export function createSearch(deps: { config: Config; log: Log; store: Store; mod
   const leastCosine = readVariables(variables, deps.config.env).MINDKEEP_MIN_SIMILARITY;
   const settings: RankSettings = { embedder, leastCosine, cache: new Map() };
   const upkeep = createUpkeep(deps.store, embedder, deps.log);
+
+  async function write(call: Call, entries: readonly IndexEntry[], replace: boolean): Promise<void> {
+    await writePassages(call, entries, replace);
+    upkeep.noteCall();
+    if (entries.some(({ text }) => text.passages.some((passage) => !passage.vector))) upkeep.noteDebt();
+  }
+
   return {
     prepare: (text, embed) => prepareText(text, embedder, embed),
     similar: findSimilar,
-    async index(call, memory, text, { replace }) {
-      await writePassages(call, memory, text, replace);
-      upkeep.noteCall();
-      if (text.passages.some((passage) => !passage.vector)) upkeep.noteDebt();
-    },
+    index: (call, memory, text, { replace }) => write(call, [{ memory, text }], replace),
+    indexAll: (call, entries) => write(call, entries, false),
     async prepareQuery(query) {
       await upkeep.settleDebt();
       upkeep.noteCall();

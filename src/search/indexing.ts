@@ -51,33 +51,40 @@ export async function prepareText(
   return { passages: await Promise.all(passages) };
 }
 
-// Keeps a statement well within the limit on parameters.
-const ROWS_PER_INSERT = 200;
+export interface IndexEntry {
+  memory: Pick<MemoryRow, "org_id" | "id">;
+  text: PreparedText;
+}
 
-/** The place and date come from the stored row, so a passage is always exactly as readable as its memory. */
-export async function writePassages(
-  call: Call,
-  memory: Pick<MemoryRow, "org_id" | "id">,
-  text: PreparedText,
-  replace: boolean,
-): Promise<void> {
-  const rows = text.passages.map(({ start, end, terms, traits, speaker, vector }) => {
+// Bounds the size of one statement's parameter.
+const ROWS_PER_INSERT = 250;
+
+function rowsOf({ memory, text }: IndexEntry): object[] {
+  return text.passages.map(({ start, end, terms, traits, speaker, vector }) => {
     const counts = [...terms.values()];
     const length = counts.reduce((sum, count) => sum + count, 0);
-    return sql`(${start}::int, ${end}::int, ${length}::int, ${traits}::int, ${speaker}::text, ${vector?.model ?? null}::text,
-      ${vector?.text ?? null}::vector, ${[...terms.keys()]}::text[], ${counts}::int[])`;
+    const own = { start_at: start, end_at: end, length, traits, speaker, terms: [...terms.keys()], counts };
+    return { org: memory.org_id, memory: memory.id, ...own, model: vector?.model, embedding: vector?.text };
   });
+}
+
+/** The place and date come from the stored row, so a passage is always exactly as readable as its memory. */
+export async function writePassages(call: Call, entries: readonly IndexEntry[], replace: boolean): Promise<void> {
+  const rows = entries.flatMap(rowsOf);
   await unrestricted(call, async (db) => {
-    if (replace)
+    for (const { memory } of replace ? entries : []) {
       await sql`delete from passages where org_id = ${memory.org_id} and memory_id = ${memory.id}`.execute(db);
+    }
     for (let from = 0; from < rows.length; from += ROWS_PER_INSERT) {
       await sql`
         insert into passages (org_id, memory_id, seq, compartment_id, dated_at, thread, is_child,
           start_at, end_at, length, traits, speaker, model, embedding, terms, counts)
-        select m.org_id, m.id, m.seq, case when m.forgotten_at is null then m.compartment_id end, m.dated_at,
-          thread_of(m), m.parent_id is not null, p.*
-        from memories m, (values ${sql.join(rows.slice(from, from + ROWS_PER_INSERT))}) p
-        where m.org_id = ${memory.org_id} and m.id = ${memory.id}`.execute(db);
+        select org, memory, m.*, start_at, end_at, length, traits, speaker, model, embedding, terms, counts
+        from json_to_recordset(${JSON.stringify(rows.slice(from, from + ROWS_PER_INSERT))}::json) p (org uuid, memory uuid,
+          start_at int, end_at int, length int, traits int, speaker text, model text, embedding vector, terms text[], counts int[]),
+        lateral (
+          select seq, case when forgotten_at is null then compartment_id end, dated_at, thread_of(memories), parent_id is not null
+          from memories where org_id = org and id = memory offset 0) m`.execute(db);
     }
   });
 }
