@@ -19,7 +19,7 @@ import { boundedLines } from "./bridge-lines.js";
 import { BASE_INSTRUCTIONS, CAPABILITIES } from "./handshake.js";
 
 /** The handshake is answered by this age of the process, though the store always gets a moment to answer it. */
-const HANDSHAKE_BY_MS = 600;
+const HANDSHAKE_BY_MS = 500;
 const HANDSHAKE_MIN_WAIT_MS = 120;
 /** Well above what a request may be, so that one that is too large is still read, and refused under its own id. */
 const MAX_LINE_BYTES = 8 * MAX_BODY_BYTES;
