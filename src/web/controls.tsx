@@ -43,7 +43,7 @@ interface ControlProps {
 
 type Wiring = { id: string; name: string; required: boolean | undefined; "aria-describedby": string | undefined };
 
-function Labelled(props: ControlProps & { children: (wiring: Wiring) => VNode }): VNode {
+function Labelled(props: ControlProps & { children: (wiring: Wiring) => ComponentChildren }): VNode {
   const { label, name, hint, required, bare, children } = props;
   const id = useId();
   const hintId = hint ? `${id}-hint` : undefined;
