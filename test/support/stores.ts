@@ -16,16 +16,26 @@ export function scratchFolder() {
   return mkdtempSync(join(tmpdir(), "mindkeep-"));
 }
 
-/** A migrated, empty data folder. Making one takes seconds, so it is made once per schema and copied. */
-export async function preparedDataDir() {
-  const hash = createHash("sha256").update(readFileSync(packageFile("node_modules/@electric-sql/pglite/package.json")));
+/** Changes with the schema, so that a template made for another one is not used. */
+function schemaHash(engine) {
+  const hash = createHash("sha256").update(engine);
   for (const file of readdirSync(packageFile("migrations"), { recursive: true }).sort()) {
     if (file.endsWith(".ts")) hash.update(readFileSync(packageFile("migrations", file)));
   }
-  const template = join(tmpdir(), `mindkeep-template-${process.getuid?.()}-${hash.digest("hex").slice(0, 16)}`);
+  return hash.digest("hex").slice(0, 16);
+}
+
+async function migrateOnce(env) {
+  await (await openStore(readConfig(env), migrations, createLog("silent"))).close();
+}
+
+/** A migrated, empty data folder. Making one takes seconds, so it is made once per schema and copied. */
+export async function preparedDataDir() {
+  const engine = readFileSync(packageFile("node_modules/@electric-sql/pglite/package.json"));
+  const template = join(tmpdir(), `mindkeep-template-${process.getuid?.()}-${schemaHash(engine)}`);
   if (!existsSync(template)) {
     const fresh = scratchFolder();
-    await (await openStore(readConfig({ MINDKEEP_DATA_DIR: fresh }), migrations, createLog("silent"))).close();
+    await migrateOnce({ MINDKEEP_DATA_DIR: fresh });
     try {
       renameSync(fresh, template);
     } catch {
@@ -38,24 +48,54 @@ export async function preparedDataDir() {
   return folder;
 }
 
-async function onServer(statement) {
-  const client = new pg.Client(testDatabaseUrl);
+/** Runs `work` with a function that sends SQL to the database at `url` and returns the rows. */
+export async function onServer(url, work) {
+  const client = new pg.Client(url);
   await client.connect();
-  await client.query(statement).finally(() => client.end());
+  return work(async (text, values) => (await client.query(text, values)).rows).finally(() => client.end());
+}
+
+export function withDatabase(url, name) {
+  return Object.assign(new URL(url), { pathname: `/${name}` }).href;
+}
+
+export function uniqueName() {
+  return `mindkeep_test_${randomBytes(6).toString("hex")}`;
+}
+
+/** A new database on the test server, made with these options of CREATE DATABASE. */
+export async function newDatabase(options = "", serverUrl = testDatabaseUrl) {
+  const name = uniqueName();
+  await onServer(serverUrl, (query) => query(`create database ${name} ${options}`));
+  return {
+    name,
+    url: withDatabase(serverUrl, name),
+    remove: () => onServer(serverUrl, (query) => query(`drop database if exists ${name} with (force)`)),
+  };
+}
+
+function preparedTemplate() {
+  const name = `mindkeep_template_${schemaHash(new URL(testDatabaseUrl).username)}`;
+  return onServer(testDatabaseUrl, async (query) => {
+    await query("select pg_advisory_lock(hashtext($1))", [name]);
+    if ((await query("select from pg_database where datname = $1", [name])).length === 0) {
+      const fresh = await newDatabase();
+      await migrateOnce({ MINDKEEP_DATABASE_URL: fresh.url });
+      await query(`alter database ${fresh.name} rename to ${name}`);
+    }
+    return name;
+  });
 }
 
 /** The variables for an empty store on the engine under test, and how to be rid of it. */
-export async function emptyStore() {
-  const folder = testDatabaseUrl ? scratchFolder() : await preparedDataDir();
+export async function emptyStore(engine = testDatabaseUrl ? "postgres" : "embedded") {
+  const folder = engine === "postgres" ? scratchFolder() : await preparedDataDir();
   const removeFolder = () => rmSync(folder, { recursive: true, force: true });
-  if (!testDatabaseUrl) return { env: { MINDKEEP_DATA_DIR: folder }, remove: async () => removeFolder() };
+  if (engine === "embedded") return { env: { MINDKEEP_DATA_DIR: folder }, remove: async () => removeFolder() };
 
-  const name = `mindkeep_test_${randomBytes(6).toString("hex")}`;
-  await onServer(`create database ${name}`);
-  const url = new URL(testDatabaseUrl);
-  url.pathname = `/${name}`;
+  const database = await newDatabase(`template ${await preparedTemplate()}`);
   return {
-    env: { MINDKEEP_DATA_DIR: folder, MINDKEEP_DATABASE_URL: url.href },
-    remove: () => onServer(`drop database ${name} with (force)`).finally(removeFolder),
+    env: { MINDKEEP_DATA_DIR: folder, MINDKEEP_DATABASE_URL: database.url },
+    remove: () => database.remove().finally(removeFolder),
   };
 }
