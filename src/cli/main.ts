@@ -2,9 +2,10 @@ import { Command, CommanderError } from "commander";
 import type { App, Parts } from "../app/app.js";
 import { type Config, readConfig } from "../config.js";
 import { VERSION } from "../package-files.js";
+import { Refusal } from "../refusal.js";
 import { COMMANDS } from "./commands/index.js";
 import type { Cli } from "./context.js";
-import { describeFailure, oneLine, printable } from "./text.js";
+import { causeOf, describeFailure, oneLine, printable } from "./text.js";
 
 /** Runs the command line and ends the process. `loadParts` is called only by a command that opens a store itself. */
 export async function main(loadParts: () => Promise<Parts>): Promise<never> {
@@ -40,7 +41,13 @@ function createCli(program: Command, loadParts: () => Promise<Parts>): Cli {
     },
     async openApp(settings: Config): Promise<App> {
       const [{ openApp }, parts] = await Promise.all([import("../app/open.js"), loadParts()]);
-      return openApp(settings, parts);
+      return openApp(settings, parts).catch((error: unknown) => {
+        if (error instanceof Refusal) throw error;
+        const store = settings.databaseUrl
+          ? "the database at MINDKEEP_DATABASE_URL"
+          : `the store in ${settings.dataDir}`;
+        throw new Refusal("unavailable", `Cannot open ${store}: ${causeOf(error)}`);
+      });
     },
     json,
     print(data: object, text: string): void {

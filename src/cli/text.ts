@@ -16,9 +16,12 @@ export function oneLine(text: string): string {
 /** A failure as one line that begins with its code. It is for whoever ran the command, so it names the cause. */
 export function describeFailure(error: unknown): string {
   if (error instanceof Refusal) return oneLine(error.toString());
-  const code = systemCode(error);
-  const cause = (error instanceof Error && error.message) || code || String(error);
-  return oneLine(`${code ? "unavailable" : "internal"}: ${cause}`);
+  return oneLine(`${systemCode(error) ? "unavailable" : "internal"}: ${causeOf(error)}`);
+}
+
+/** A connection that fails at several addresses has a code but no message. */
+export function causeOf(error: unknown): string {
+  return (error instanceof Error && error.message) || systemCode(error) || String(error);
 }
 
 /** Absolute paths, since desktop clients start servers without the user's PATH or working folder. */

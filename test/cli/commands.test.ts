@@ -116,6 +116,13 @@ describe.concurrent("commands", () => {
     expectFailure(await place.run(["call", "whoami"], { MINDKEEP_DATA_DIR: file }), /^unavailable: .*it is a file/);
   });
 
+  it("says that it is the database that cannot be opened, and not its password", async () => {
+    const MINDKEEP_DATABASE_URL = `postgres://me:hunter2@${new URL(MINDKEEP_URL).host}/mindkeep`;
+    const result = await place.run(["audit", "verify"], { MINDKEEP_DATABASE_URL });
+    expectFailure(result, /^unavailable: .*MINDKEEP_DATABASE_URL/);
+    expect(result.stderr).not.toContain("hunter2");
+  });
+
   it("passes on why the owner could not start", async () => {
     const env = { MINDKEEP_DATA_DIR: join(place.root, "other"), MINDKEEP_IDLE_SECONDS: "soon" };
     mkdirSync(env.MINDKEEP_DATA_DIR);
