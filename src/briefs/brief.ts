@@ -24,6 +24,7 @@ const factView = z.object({
   title: z.string().nullable(),
   content: z.string(),
   truncated: z.boolean().optional().describe("There is more content: read it with get_memory."),
+  tags: z.array(z.string()),
   sensitivity: z.enum(SENSITIVITIES),
   created_by: z.string(),
   occurred_at: z.string(),
@@ -87,7 +88,7 @@ async function factsOf(call: Call, { hits }: Section): Promise<Fact[]> {
     call,
     hits.map(({ memory }) => memory),
   );
-  return views.map(({ id, type, title, content, sensitivity, created_by, occurred_at }, at) => {
+  return views.map(({ id, type, title, content, tags, sensitivity, created_by, occurred_at }, at) => {
     const excerpt = shorten(
       { content: content.length > FACT_LENGTH ? (hits[at]?.passage ?? content) : content },
       FACT_LENGTH,
@@ -99,6 +100,7 @@ async function factsOf(call: Call, { hits }: Section): Promise<Fact[]> {
       title,
       content: excerpt,
       truncated,
+      tags,
       sensitivity,
       created_by,
       occurred_at,
@@ -110,13 +112,15 @@ async function factsOf(call: Call, { hits }: Section): Promise<Fact[]> {
 /** Markdown in which each fact is one line, so that stored text cannot pass for a heading or a citation of its own. */
 export function briefBody({ sections, unknown_attendees }: Pick<Brief, "sections" | "unknown_attendees">): string {
   const blocks = sections.map(({ heading, facts, more }) => {
-    const lines = facts.map(({ id, title, content, truncated, date, created_by, sensitivity }) => {
+    const lines = facts.map(({ id, type, title, content, truncated, tags, date, created_by, sensitivity }) => {
       const said = [title !== content && title, content]
         .filter(Boolean)
         .join(": ")
         .replace(/[\s\u0085]+/g, " ");
       const level = sensitivity === "open" ? "" : `, ${sensitivity}`;
-      return `- ${said}${truncated ? "…" : ""} (${date}, ${created_by}${level}) [${id}]`;
+      // A task's tags say whether it is done.
+      const state = type === "task" ? tags.map((tag) => ` #${tag}`).join("") : "";
+      return `- ${said}${truncated ? "…" : ""}${state} (${date}, ${created_by}${level}) [${id}]`;
     });
     return [`## ${heading}`, ...lines, ...(more ? ["There are more."] : [])].join("\n");
   });

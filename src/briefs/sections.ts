@@ -36,7 +36,7 @@ const STANDING: { heading: string; type: MemoryType; size: number }[] = [
 const CLOSED_TAGS = ["done", "closed", "completed", "cancelled", "canceled"];
 const SEARCH_DEPTH = 40;
 /** A search has a tail of weak matches, which a brief would present as bearing on the topic. */
-const SHARE_OF_BEST = 0.25;
+const SHARE_OF_BEST = 0.4;
 
 /** A task is open until it is superseded, forgotten, ticked off, or tagged as done. */
 const isClosedTask = sql<boolean>`(type = 'task' and

@@ -1,5 +1,6 @@
 import { type RequestHandler, Router } from "express";
 import type { App } from "../app/app.js";
+import { transferRouter } from "../transfer/routes.js";
 import { requireBearer } from "./bearer.js";
 import { healthRouter } from "./health.js";
 import { jsonBody } from "./json-body.js";
@@ -10,7 +11,7 @@ import { mcpRouter } from "./mcp.js";
  * caller with `sessionOf(request)` and its parsed JSON in `request.body`, and throws a `Refusal` to refuse.
  */
 export function callerRoutes(bearer: RequestHandler): Router {
-  return Router().use(["/mcp", "/api"], bearer, jsonBody()).use("/mcp", mcpRouter());
+  return Router().use(["/mcp", "/api"], bearer, jsonBody()).use("/mcp", mcpRouter()).use("/api", transferRouter());
 }
 
 /** All that `serve` answers, in order. */

@@ -163,7 +163,7 @@ describe("a brief", () => {
     const old = await owner.store("Launch in April.", { mind, type: "decision" });
     const decision = await owner.store("Launch in May.", { mind, type: "decision", supersedes: old });
     await owner.store("Book the photographer.", { mind, type: "task" });
-    await owner.store("Order the banner.", { mind, type: "task", tags: ["Done"] });
+    await owner.store("Pay the caterer.", { mind, type: "task", tags: ["Done"] });
     await owner.store("Dana prefers calls to email.", { mind, type: "stakeholder" });
     await owner.store("The website redesign needs a new colour scheme.", { mind });
     await va.store("My own website redesign idea.");

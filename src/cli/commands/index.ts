@@ -4,6 +4,8 @@ import { auditCommand } from "./audit.js";
 import { callCommand } from "./call.js";
 import { clientsCommand } from "./clients.js";
 import { demoCommand } from "./demo.js";
+import { exportCommand } from "./export.js";
+import { importCommand } from "./import.js";
 import { initCommand } from "./init.js";
 import { instructionCommand } from "./instruction.js";
 import { orgCommand } from "./org.js";
@@ -19,6 +21,8 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   demoCommand,
   clientsCommand,
   callCommand,
+  importCommand,
+  exportCommand,
   initCommand,
   userCommand,
   orgCommand,

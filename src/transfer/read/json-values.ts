@@ -17,7 +17,7 @@ interface Open {
 const LIST_KEY = /[{,]\s*"(?:results|memories|entities|relations|data|items|records|notes|rows)"\s*:\s*$/i;
 const STRING_OR_LAST_COMMA = /("[^"\\]*(?:\\.[^"\\]*)*"?)|,(?=\s*[}\]])/g;
 const FENCE_OR_COMMENT = /^(?:```|\/\/)/;
-const OWN_TEXT = /"(?:content|text|memory|note)"\s*:\s*"/i;
+const TEXT_KEY = /^(?:content|text|memory|note)$/i;
 
 /**
  * Finds the records in JSON Lines, in objects that run together, in an array, or in a wrapper's list, holding one at
@@ -79,7 +79,7 @@ export async function* readJsonValues(chunks: AsyncIterable<string>): AsyncGener
         } else if (char === "{" || char === "[") {
           const mayBeList = char === "[" && open.depth === 1 && !list;
           if (mayBeList) keep(open, at);
-          if (mayBeList && LIST_KEY.test(open.text.slice(-80)) && !OWN_TEXT.test(open.text)) {
+          if (mayBeList && opensList(open.text)) {
             list = { line, owner: { ...open, text: `${open.text}[]`, wrapper: true } };
             open = undefined;
           } else open.depth += 1;
@@ -98,6 +98,13 @@ export async function* readJsonValues(chunks: AsyncIterable<string>): AsyncGener
   close();
   yield* found;
   if (list) yield { line: list.line, problem: "The list that starts here never ends: the file is cut short." };
+}
+
+/** Whether an object that has been read up to a `[` wraps a list of records, rather than being a record itself. */
+function opensList(start: string): boolean {
+  if (!LIST_KEY.test(start.slice(-80))) return false;
+  const fields = Object.entries(tryParse(`${start}[]}`) ?? {});
+  return !fields.some(([name, value]) => TEXT_KEY.test(name) && typeof value === "string");
 }
 
 function parse({ line, text, overflowed, wrapper }: Open, lastLine: number): JsonValue {
