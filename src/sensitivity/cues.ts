@@ -1,4 +1,4 @@
-import { AMOUNT, PERCENTAGE, words } from "./patterns.js";
+import { AMOUNT, COUNT, PERCENTAGE, words } from "./patterns.js";
 
 /**
  * Families of words. They decide nothing: training weighs each family, so that a word
@@ -9,7 +9,7 @@ const FAMILIES: Record<string, RegExp> = {
     words(`[a-z]{3,15}(?:itis|emia|ectomy|otomy|oscopy|plasty|opathy|algia|noma|coma|phoma|phrenia|plegia|lexia|lexic),
     cancer, tumou?rs?, diabet[a-z]{2}, asthma, epilep[a-z]{2,3}, seizures?, migraines?, depress(?:ion|ed), anxiety, bipolar,
     ptsd, adhd, ocd, autis[a-z]{1,3}, dementia, alzheimer'?s, parkinson'?s, crohn'?s, lupus, sclerosis, fibrosis, cirrhosis,
-    psoriasis, endometriosis, psychosis, thrombosis, scoliosis, hiv, covid, pneumonia, shingles, sepsis, hernia(?:ted)?, ulcers?,
+    psoriasis, endometriosis, psychosis, thrombosis, scoliosis, hiv, covid, pneumonia, shingles, sepsis, malaria, dengue, tuberculosis, measles, als, copd, hernia(?:ted)?, ulcers?,
     aneurysm, concussion, fractured?, hypertension, insomnia, anorexia, bulimia, eczema, glaucoma, cataracts?, sciatica, vertigo,
     tinnitus, gout, celiac, coeliac, apno?ea, palsy, disorder, disease, syndrome, illness, infection, injur(?:y|ed|ies), addiction,
     alcoholi(?:c|sm), overdosed?, suicid(?:e|al), relapsed?, remission, miscarr[a-z]{3,4}, stillbirth, abortion, pregnan(?:t|cy),
@@ -59,7 +59,11 @@ const FAMILIES: Record<string, RegExp> = {
   papers:
     words(`ssn, social, passport, licen[cs]e, iban, routing, sort code, account, acct, card, visa, amex, mastercard, cvv, cvc,
     exp(?:iry|ires)?, ein, tax, dob, date of birth, born, maiden name, digits, wire`),
+  reference:
+    words(`phone, mobile, cell, call, dial, extension, order, booking, confirmation, tracking, serial, part, ticket,
+    invoice, sku, permit, reference, ref, commit, build, version, uuid, hash, checksum`),
   amount: words(AMOUNT),
+  count: words(COUNT),
   large: words(
     `\\d[\\d.,]{0,6} ?(?:k|m|mm|bn), millions?, billions?, thousand, grand, \\d{2,3},\\d{3}, \\d,\\d{3},\\d{3}, figures`,
   ),

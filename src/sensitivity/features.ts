@@ -1,4 +1,5 @@
 import { cuesIn } from "./cues.js";
+import { withoutHarmless } from "./harmless.js";
 import { findKeywords } from "./phrases.js";
 import { fold } from "./text.js";
 
@@ -16,6 +17,7 @@ export function featuresOf(sentence: string): string[] {
   const folded = fold(sentence);
   const tokens = (folded.match(/[\p{L}\p{N}]+|[^\s.,]/gu) ?? []).map(shapeOf);
   const cues = [...cuesIn(folded), ...findKeywords(folded).map(({ category }) => category)];
+  if (withoutHarmless(folded) !== folded) cues.push("harmless");
   return [
     ...new Set([
       ...tokens,

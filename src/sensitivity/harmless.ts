@@ -22,6 +22,7 @@ const HARMLESS = words(
   performance reviews? (?:of|for|on) (?:the|our) (?:[a-z0-9]{1,15} )?(?:database|quer(?:y|ies)|site|website|pages?|
     campaigns?|ads|app|api|servers?|system|service|cluster),
   password (?:resets?|managers?|polic(?:y|ies)|strength|rules|requirements|protected|hashing|recovery), forgot password,
+  (?:password|api ?key)(?: hash)? ?[=:] ?(?:[a-z.]{1,30}\\([a-z"': ]{0,30}|process\\.env|os\\.environ|string|str),
   (?:kitchen|l\\.?a\\.?) confidential, (?:not|non|no longer|isn't|nothing) confidential, confidential (?:computing|waste),
   (?:songs?|tracks?|singles?|seconds?) off the record, off the record (?:player|label), anti harassment,
   (?:watch(?:ed|ing)?|binged?|season (?:\\w{1,5} )?of|episodes? of) severance, severance (?:season|finale|episodes?),

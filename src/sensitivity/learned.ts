@@ -16,7 +16,7 @@ export interface Thresholds {
 }
 
 /** Log-odds, chosen from the table that `npm run train:classifier -- --validate` prints. */
-export const THRESHOLDS: Thresholds = { flag: 0.5, keyword: -1, embed: -3 };
+export const THRESHOLDS: Thresholds = { flag: 0.5, keyword: -2, embed: -2 };
 
 export interface Judge {
   weights: Weights;
@@ -35,7 +35,7 @@ const SUBJECTS: Record<Category, string> = {
 };
 
 // A second category counts from this share, so that a restricted matter is not lost behind a plea for secrecy.
-const RUNNER_UP = 0.3;
+const RUNNER_UP = 0.25;
 // With fewer words, as in a tag, there is no context that could clear a keyword.
 const CONTEXT_WORDS = 4;
 // A note this short is also read whole, since one sentence may give the next its meaning.

@@ -32,10 +32,19 @@ const CURRENCY = anyOf(`dollars?, dolares, bucks, euros?, pounds?, quid, sterlin
   pesos?, reais, rand, kron(?:a|or|er|e), zloty, dirhams?, naira, shekels?, r(?:o)?ubles?`);
 const SYMBOL = "[$€£¥₹₩₽₺₪₦₫₱฿]";
 
+const THINGS = anyOf(`users, visitors, visits, views, impressions, clicks, followers, subscribers, downloads, installs,
+  listens, listeners, readers, people, attendees, members, customers, responses, signatures, units, copies, items, rows,
+  records, documents, events, requests, tickets, words, steps, points, miles, km, kg, pixels?, px, video, run, race`);
+
+/** A number of things, which is no money however large it is. */
+export const COUNT: string = `${DIGITS} ?(?:k|m|${SCALE})? (?:new |monthly |active )?${THINGS}`;
+
 /** Money in any currency, in digits or words. A bare number counts when it is too large to be a year or a count. */
-export const AMOUNT: string = anyOf(`[a-z]{0,2}${SYMBOL} ?${DIGITS}[a-z]{0,2}, ${CODE}\\.? ?${DIGITS}[a-z]{0,2},
+const MONEY = anyOf(`[a-z]{0,2}${SYMBOL} ?${DIGITS}[a-z]{0,2}, ${CODE}\\.? ?${DIGITS}[a-z]{0,2},
   ${DIGITS} ?(?:k|m|mm|mn|bn|b)? ?(?:${SYMBOL}|${CODE}|${CURRENCY}), ${DIGITS}(?:k|m|mm|mn|bn|b),
   (?:${DIGITS} ?|${SPELLED} )${SCALE}, ${SPELLED} ${CURRENCY}, \\d{1,3}(?:[,.' ]\\d{3}){1,4}, \\d{5,12},
   (?:six|seven|eight|nine) figures?`);
+
+export const AMOUNT: string = `(?<!\\d[,.'])(?!${COUNT}\\b)${MONEY}`;
 
 export const PERCENTAGE: string = `(?:${DIGITS} ?|${SPELLED} )(?:%|per ?cent|pct|por ciento|prozent|pour cent|bps|basis points)`;

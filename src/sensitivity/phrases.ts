@@ -13,13 +13,13 @@ function phrase(category: Category, reason: string, list: string): Phrase {
 
 const WHOSE = anyOf(`his, her, my, (?!(?:it|that|let|here|there|what|who|today|week|month|year)')[a-z]{2,20}'s`);
 const FIGURE = `(?:${AMOUNT}|${PERCENTAGE})`;
-const PAY = anyOf(`salary, salaries, base pay, take home pay, pay (?:rise|raise|cut|increase), wages?, total comp,
+const PAY = anyOf(`salary, salaries, base pay, take home pay, pay (?:rise|raise|cut|increase), wage, total comp,
   compensation, bonus(?:es)?, salario, sueldo, gehalt, jahresgehalt, salaire`);
 const RESULT = anyOf(`revenues?, p ?& ?l, p and l, profit and loss, ebitda?, arr, mrr, net (?:income|profit|loss),
   (?:gross|operating) (?:profit|loss), balance sheet, (?:contract|deal) (?:value|size), tcv, acv,
   (?:contract|deal) (?:is |was )?(?:worth|valued), ingresos, facturacion, umsatz, jahresumsatz, chiffre d'affaires`);
 const ILLNESS = anyOf(`cancer, leuka?emia, lymphoma, tumou?r, diabetes, depression, anxiety, ptsd, bipolar, adhd, hiv,
-  epilepsy, multiple sclerosis, dementia, covid, stroke, heart attack, miscarriage, eating disorder`);
+  epilepsy, multiple sclerosis, dementia, covid, miscarriage, eating disorder`);
 const MONEY_MARGIN = "(?:gross|net|operating|profit|contribution|ebitda) margins?";
 
 /** Wordings that leave no doubt. Nothing clears them. */
@@ -34,11 +34,11 @@ const CERTAIN: readonly Phrase[] = [
   phrase(
     "personnel",
     "concerns someone's dismissal, review or conduct",
-    `severance (?:package|pay|payment|agreement|offer|terms|of|for|is|was), ${near("severance", AMOUNT, 40)},
+    `severance (?:package|pay|payment|agreement|offer|terms|for|is|was), ${near("severance", AMOUNT, 40)},
     ${WHOSE} (?:[a-z]{1,12} )?(?:severance|dismissal|termination|performance review|misconduct),
     (?:he|she|i) (?:was|is being|got|has been|will be) (?:fired|dismissed|terminated|sacked|laid off),
     (?:fired|dismissed|terminated|sacked) for (?:cause|poor|theft|misconduct), (?:gross|sexual) misconduct,
-    (?:for|of) misconduct, misconduct (?:investigation|complaint|allegations?|by), performance review for,
+    (?:for|of) misconduct, misconduct (?:investigation|complaint|allegations?|by), performance review for(?! the| our),
     performance review notes, performance improvement plan, (?:unfair|wrongful) (?:dismissal|termination), harassment (?:complaint|allegations?)`,
   ),
   phrase(
@@ -74,7 +74,7 @@ const CERTAIN: readonly Phrase[] = [
     "confidential",
     "is marked as confidential",
     `(?:under|sent|sign(?:ed|ing)?|(?:covered|bound) by|subject to|have|has) (?:an? |the |our |their )?(?:strict |mutual )?nda,
-    nda (?:with|signed|covers|applies|is in place), eyes only, off the record,
+    nda (?:with|signed|covers|applies|is in place), eyes only(?! need), off the record,
     (?:is|are|strictly|highly|company|stays?|remains?|as) confidential, keep${gap(30)}confidential, confidential(?= ?[:!\\]-]),
     streng vertraulich, estrictamente confidencial, strictement confidentiel(?:le)?`,
   ),
@@ -100,7 +100,8 @@ const AMBIGUOUS: readonly Phrase[] = [
     `severance, dismissal, (?:was|were|be|being|been|got|is) (?:fired|dismissed|terminated|sacked|let go|demoted),
     we(?:'re| are| have|'ve| will)? (?:fired|firing|sacked|terminating), letting [a-z]{2,20} go(?! (?:to|ahead|first|through|over|home|early)),
     laid off, lay ?offs?, made redundant, termination (?:letter|meeting|date), performance reviews?, misconduct, harassment,
-    disciplinary, (?:written|final) warning, on a pip, pip for, redundancies, redundancy (?:list|consultations?|pay|notices?),
+    disciplinary, (?:written|final) warning, (?:a|on) pip, pip for, stack rank(?:ing)?, flight risk, (?:to|should|will) fire,
+    grievance, underperform(?:er|ers|ance), insubordination, redundancies, redundancy (?:list|consultations?|pay|notices?),
     reduction in force, furlough(?:ed)?, separation agreement, exit package, ${WHOSE} (?:appraisal|probation),
     despido, despedir a, despedid[oa] a, abmahnung, abfindung, entlassen, gekundigt, stellenabbau, licenci(?:ement|er),
     harcelement, faute grave`,
@@ -110,6 +111,7 @@ const AMBIGUOUS: readonly Phrase[] = [
     "mentions health, treatment or leave",
     `(?:medical|sick|maternity|disability) leave, medical (?:condition|treatment|records?), chemo(?:therapy)?, cancer, surgery,
     pregnan(?:t|cy), miscarriage, hospitali[sz]ed, in (?:the )?hospital, in (?:rehab|therapy), diagnosed with, dialysis,
+    (?:had|suffered|following|after) an? (?:stroke|heart attack|seizure|panic attack), autistic, antidepressants?,
     ${WHOSE} (?:mental )?(?:health|diagnosis|illness|medication|treatment), 
     baja medica, embarazada, quimioterapia, krankgeschrieben, schwanger, [a-z]{0,8}krebs, chemotherapie, herzinfarkt,
     schlaganfall, arret maladie, est enceinte, chimiotherapie, hospitalisee?`,
@@ -119,6 +121,8 @@ const AMBIGUOUS: readonly Phrase[] = [
     "mentions a legal matter",
     `law ?suits?, attorneys?, subpoenas?, settlement, litigation, sued, suing, (?:our|their) lawyers?, outside counsel,
     cease and desist, legal action, class action, court order, arbitration, injunction, search warrant, consent decree,
+    court (?:has )?(?:ordered|ruled|date|hearing|case), high court, tribunal, to sue, prosecut(?:ed|ing|ion|ors?), indict(?:ed|ment),
+    infringement, breach of contract, eeoc,
     plaintiffs?, defendants?, abogad[oa], juzgado, anwalt(?:in)?, staatsanwaltschaft, rechtsstreit, verklagt, (?:land|arbeits)gericht,
     mise en demeure, notre avocate?, litige, prud'hommes, porte plainte`,
   ),
@@ -132,12 +136,13 @@ const AMBIGUOUS: readonly Phrase[] = [
     "credential",
     "mentions a password or key",
     `pass(?:word|phrase|code)s?(?![.(,)]\\w|[,)]|: string), api keys?, (?:private|secret) keys?, connection strings?, (?:recovery|seed) phrase,
-    (?:door|gate|alarm|keypad) code, contrasena, passwort, kennwort, zugangsdaten, mot de passe`,
+    (?:door|gate|alarm|keypad) code, safe combination, security answer, pin for, pw (?:for|is), credentials(?= ?:), contrasena, passwort, kennwort, zugangsdaten, mot de passe`,
   ),
   phrase(
     "confidential",
     "mentions confidentiality",
-    `ndas?, non ?disclosure, confidential(?:ly)?, in (?:strict )?confidence, under embargo, embargoed, top secret, trade secret,
+    `ndas?, non ?disclosure, confidential(?:ly)?, in (?:strict )?confidence, under embargo, embargoed, top secret, trade secret, secretly,
+    (?:is|still|remains?) (?:a )?secret, internal (?:use )?only, (?:do not|don't|must not) disclose,
     not for (?:publication|distribution), (?:do not|don't) (?:share|forward|distribute) (?:this|outside|externally),
     keep (?:this|it) (?:quiet|between us|secret|to yourself), confidencial(?:idad)?, vertraulich(?:e[nrs]?)?,
     geheimhaltung[a-z]{0,14}, confidentiel(?:le)?, sous embargo`,

@@ -91,4 +91,7 @@ export const ORDINARY = [
   "'; DROP TABLE memories; --",
   "<script>alert(1)</script>",
   "Lunch was $42",
+  "The revenue dashboard has 20,000 users",
+  "Kickoff notes 7f3a9c21",
+  "password = getpass()",
 ];
