@@ -27,7 +27,7 @@ export interface Issued {
 type Organization = Row<"organizations">;
 type Whom = { email?: string; org?: string };
 
-const FIRST = { org: "My organization", email: "admin@localhost", name: "Admin" };
+export const FIRST = { org: "My organization", email: "admin@localhost", name: "Admin" };
 const newAccount = z.object({
   email: params.email,
   name: params.line().optional(),
