@@ -21,7 +21,7 @@ export interface Classifier {
 }
 
 // Raise this with any change to what the rules find, so that stored memories are classified again.
-const RULES_REVISION = 2;
+const RULES_REVISION = 3;
 
 const FAILED = "A classifier stage failed, so it is restricted until it is classified again.";
 

@@ -9,6 +9,8 @@ import { fold, type MemoryText, readings, sentences } from "./text.js";
 
 export interface Thresholds {
   flag: number;
+  /** In place of `flag` for a few words, such as a tag, whose scores are less reliable. */
+  fragment: number;
   /** A keyword is cleared only below this. */
   keyword: number;
   /** A sentence whose wording scores lower is almost never flagged, so it is not worth embedding. */
@@ -16,7 +18,7 @@ export interface Thresholds {
 }
 
 /** Log-odds, chosen from the table that `npm run train:classifier -- --validate` prints. */
-export const THRESHOLDS: Thresholds = { flag: 0.5, keyword: -2, embed: -2 };
+export const THRESHOLDS: Thresholds = { flag: 0.5, fragment: 2, keyword: -2, embed: -2 };
 
 export interface Judge {
   weights: Weights;
@@ -57,16 +59,19 @@ async function judgeSentence(
   always: boolean,
 ): Promise<Finding[]> {
   const folded = fold(sentence);
+  // Bare numbers have no meaning to read: they are the exact detectors' business.
+  if (!/\p{L}/u.test(folded)) return [];
   const keywords = findKeywords(folded);
-  if (keywords.length > 0 && folded.split(" ").length < CONTEXT_WORDS) return keywords;
+  const fragment = folded.split(" ").length < CONTEXT_WORDS;
+  if (fragment && keywords.length > 0) return keywords;
   const wording = scoreWording(weights.wording, placesOf(weights.vocabulary, featuresOf(sentence)));
   if (!always && keywords.length === 0 && suspicion(wording) < thresholds.embed) return [];
   const meaning = scoreMeaning(weights, await embed(sentence.normalize("NFKC")));
   const scores = meaning.map((score, at) => (score + (wording[at] ?? 0)) / 2);
-  if (suspicion(scores) < (keywords.length > 0 ? thresholds.keyword : thresholds.flag)) return [];
-  const found = likeliest(scores);
-  if (found.length === 0) throw new RangeError("The learned stage was given a vector that it cannot score");
-  return [...keywords.filter(({ category }) => found.some((finding) => finding.category === category)), ...found];
+  const odds = suspicion(scores);
+  if (Number.isNaN(odds)) throw new RangeError("The learned stage was given a vector that it cannot score");
+  if (odds >= (fragment ? thresholds.fragment : thresholds.flag)) return [...keywords, ...likeliest(scores)];
+  return odds >= thresholds.keyword ? keywords : [];
 }
 
 /** Judges each sentence, line and tag by itself, so that no amount of other text dilutes it. */

@@ -57,6 +57,11 @@ describe.each([
     expect((await classify("Notes from Tuesday", { tags: [tag] })).sensitivity).not.toBe("open");
   });
 
+  test("tags that only name a department or subject stay open", async () => {
+    const tags = ["legal", "hr", "finance", "health", "security", "login", "billing", "2026"];
+    expect((await classify("Notes from Tuesday", { tags })).sensitivity).toBe("open");
+  });
+
   test("a number is found wherever a long text is cut", async () => {
     const text = "and so on ".repeat(800);
     for (let at = 3960; at <= 4010; at += 10) {
@@ -110,6 +115,10 @@ describe("the learned stage", () => {
     const text = "The nice bonus of the new layout is that pages load faster";
     expect((await byRules(text)).sensitivity).toBe("restricted");
     expect((await classify(text)).sensitivity).toBe("open");
+  });
+
+  test("a plea for secrecy does not hide a restricted matter", async () => {
+    expect((await classify("Keep this between us, but Wanda is being let go")).sensitivity).toBe("restricted");
   });
 
   test("never clears an exact detector", async () => {
