@@ -1,25 +1,52 @@
-import { existsSync } from "node:fs";
-import { mkdir, rename, rm } from "node:fs/promises";
-import { PGlite } from "@electric-sql/pglite";
-import { vector } from "@electric-sql/pglite-pgvector";
-import type { PostgresPool, PostgresPoolClient, PostgresQueryResult } from "kysely";
+import { dirname } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { messages, protocol } from "@electric-sql/pglite";
+import type { Log } from "../log.js";
+import { damagedStore, prepareCluster } from "./cluster.js";
+import { freeBytes } from "./disk.js";
+import type { Answer, Connection, Engine, TextRow } from "./engine.js";
+import { DatabaseFault, faultKind } from "./faults.js";
+import { type Instance, type InstanceSettings, startInstance } from "./pglite.js";
 import { preparedQueries } from "./prepared.js";
 
-/** Built under another name, so that a process killed half-way leaves nothing that looks like a store. */
-async function createCluster(folder: string): Promise<void> {
-  const unfinished = `${folder}.new`;
-  await rm(unfinished, { recursive: true, force: true });
-  await mkdir(unfinished, { recursive: true, mode: 0o700 });
-  await (await PGlite.create(unfinished)).close();
-  await rename(unfinished, folder);
+const MB = 1024 * 1024;
+/** PGlite never makes a checkpoint by itself. This much log takes a second or two to replay after a kill. */
+const CHECKPOINT_AFTER_BYTES = 128 * MB;
+const MEASURE_LOG_EVERY_MS = 1_000;
+const HOLD_EVENT_LOOP_MS = 10;
+const REOPEN_EVERY_MS = 2_000;
+/** Room for one more file of the log, and some pages. */
+const ROOM_TO_OPEN_BYTES = 20 * MB;
+
+interface Running extends Instance {
+  prepared: ReturnType<typeof preparedQueries>;
 }
 
-/** PGlite has one connection, so it is offered as a pool of one whose callers take turns. */
-export async function openEmbedded(folder: string): Promise<PostgresPool> {
-  if (!existsSync(folder)) await createCluster(folder);
-  const pglite = await PGlite.create(folder, { extensions: { vector } });
-  const prepared = preparedQueries(pglite);
+/** PGlite has one connection, so callers take turns. After a crash it is opened again, and recovers from its log. */
+export async function openEmbedded(folder: string, settings: InstanceSettings, log: Log): Promise<Engine> {
+  const diskIsFull = async (): Promise<boolean> => (await freeBytes(dirname(folder))) < ROOM_TO_OPEN_BYTES;
+
+  async function start(): Promise<Running> {
+    const instance = await startInstance(folder, settings);
+    return { ...instance, prepared: preparedQueries(instance.pglite) };
+  }
+
+  let running: Running | undefined;
+  try {
+    await prepareCluster(folder);
+    running = await start().catch((err: unknown) => {
+      log.debug({ err }, "the embedded database did not start");
+      throw damagedStore(folder);
+    });
+  } catch (error) {
+    throw (await diskIsFull().catch(() => false)) ? new DatabaseFault("full", error) : error;
+  }
+  let closed = false;
   let lastTurn: Promise<void> = Promise.resolve();
+  let waiting = 0;
+  let yieldedAt = 0;
+  let measuredAt = 0;
+  let failedToOpenAt = Number.NEGATIVE_INFINITY;
 
   async function takeTurn(): Promise<() => void> {
     const earlier = lastTurn;
@@ -27,25 +54,106 @@ export async function openEmbedded(folder: string): Promise<PostgresPool> {
     lastTurn = new Promise((resolve) => {
       release = resolve;
     });
+    waiting++;
     await earlier;
+    // Turns pass without leaving the event loop, so a run of them would keep new requests from even being read.
+    if (performance.now() - yieldedAt > HOLD_EVENT_LOOP_MS) {
+      await nextTurn();
+      yieldedAt = performance.now();
+    }
+    waiting--;
     return release;
   }
 
-  function query<Row>(text: string, parameters: readonly unknown[]): Promise<PostgresQueryResult<Row>>;
-  function query(cursor: unknown): never;
-  async function query(text: unknown, parameters: readonly unknown[] = []): Promise<PostgresQueryResult<unknown>> {
-    if (typeof text !== "string") throw new TypeError("The embedded store has no cursors");
-    // Without parameters the simple protocol is faster, and takes several statements.
-    const result = parameters.length ? await prepared(text, parameters) : (await pglite.exec(text)).at(-1);
-    // Kysely passes a row count on only for a command that changes rows.
-    return { command: "UPDATE", rowCount: result?.affectedRows ?? 0, rows: result?.rows ?? [] };
+  async function diskFault(cause?: unknown, inDoubt = false): Promise<DatabaseFault> {
+    return new DatabaseFault((await diskIsFull().catch(() => false)) ? "full" : "storage", cause, inDoubt);
+  }
+
+  async function reopened(): Promise<Running> {
+    if (closed) throw new DatabaseFault("dropped");
+    if (running && !running.crashed()) return running;
+    await running?.close();
+    running = undefined;
+    if (performance.now() - failedToOpenAt < REOPEN_EVERY_MS) throw await diskFault();
+    try {
+      running = await start();
+      log.warn("the embedded database was opened again after a crash");
+      return running;
+    } catch (error) {
+      failedToOpenAt = performance.now();
+      throw await diskFault(error);
+    }
+  }
+
+  async function checkpointIfDue({ pglite, crashed }: Running): Promise<void> {
+    // The answer to whoever had the turn goes out first.
+    await nextTurn();
+    if (crashed()) return;
+    const { rows } = await pglite.query(
+      `select from pg_control_checkpoint() where pg_current_wal_insert_lsn() - redo_lsn > ${CHECKPOINT_AFTER_BYTES}`,
+    );
+    if (rows.length > 0) await pglite.exec("checkpoint");
+  }
+
+  function lend(instance: Running, endTurn: () => void): Connection {
+    const { pglite, prepared, crashed } = instance;
+    let broken: DatabaseFault | undefined;
+
+    async function watched<Result>(send: () => Promise<Result>, committing = false): Promise<Result> {
+      if (broken) throw broken;
+      try {
+        return await send();
+      } catch (error) {
+        if (crashed()) broken = await diskFault(error, committing);
+        const kind = faultKind(error);
+        throw broken ?? (kind ? new DatabaseFault(kind, error) : error);
+      }
+    }
+
+    return {
+      async query(text: string, parameters: readonly unknown[]): Promise<Answer> {
+        // Without parameters the simple protocol is faster, and takes several statements.
+        const result = await watched(
+          async () => (parameters.length ? prepared(text, parameters) : (await pglite.exec(text)).at(-1)),
+          text === "commit",
+        );
+        return { command: result?.command ?? "", rowCount: result?.affectedRows ?? 0, rows: result?.rows ?? [] };
+      },
+      async queryText(text: string): Promise<TextRow[]> {
+        const answers = await watched(() => pglite.execProtocolStream(protocol.serialize.query(text)));
+        return answers.flatMap((answer) => (answer instanceof messages.DataRowMessage ? [answer.fields] : []));
+      },
+      release(): void {
+        if (performance.now() - measuredAt < MEASURE_LOG_EVERY_MS) {
+          endTurn();
+          return;
+        }
+        measuredAt = performance.now();
+        checkpointIfDue(instance)
+          .catch((err: unknown) => log.warn({ err }, "a checkpoint failed"))
+          .finally(endTurn);
+      },
+    };
   }
 
   return {
-    connect: async (): Promise<PostgresPoolClient> => ({ query, release: await takeTurn() }),
-    end: async (): Promise<void> => {
-      const release = await takeTurn();
-      await pglite.close().finally(release);
+    name: "embedded",
+    async connect(): Promise<Connection> {
+      const endTurn = await takeTurn();
+      try {
+        return lend(await reopened(), endTurn);
+      } catch (error) {
+        endTurn();
+        throw error;
+      }
+    },
+    waiting: () => waiting,
+    async close(): Promise<void> {
+      const endTurn = await takeTurn();
+      const last = running;
+      closed = true;
+      running = undefined;
+      await Promise.resolve(last?.close()).finally(endTurn);
     },
   };
 }

@@ -1,0 +1,107 @@
+import { fdatasyncSync, fstatSync } from "node:fs";
+import { type Extension, PGlite, type postgresMod } from "@electric-sql/pglite";
+import { vector } from "@electric-sql/pglite-pgvector";
+import { systemCode } from "../http/system-error.js";
+
+/*
+ * PGlite neither syncs its files nor notices that PostgreSQL has crashed inside it. Both are put right here, through
+ * its Emscripten module. The package's version is pinned, and test/production/embedded.test.ts holds this to it.
+ */
+type Module = postgresMod.PostgresMod;
+
+export interface Instance {
+  pglite: PGlite;
+  /** Once this is true, nothing more runs in it, and only `close` may be called. */
+  crashed(): boolean;
+  close(): Promise<void>;
+}
+
+export interface InstanceSettings {
+  fsync: boolean;
+  cacheMb: number;
+}
+
+/** Emscripten's numbers for two errors, and the status with which PGlite unwinds after an ordinary SQL error. */
+const EIO = 29;
+const ENOSPC = 51;
+const SQL_ERROR = 100;
+
+function syncFile({ nfd }: { nfd: number }): number {
+  try {
+    if (process.platform !== "win32" || fstatSync(nfd).isFile()) fdatasyncSync(nfd);
+    return 0;
+  } catch (error) {
+    // Some file systems cannot sync a folder.
+    if (systemCode(error) === "EINVAL") return 0;
+    return systemCode(error) === "ENOSPC" ? ENOSPC : EIO;
+  }
+}
+
+function passSyncsOn({ NODEFS }: Module): void {
+  if (!("stream_ops" in NODEFS && NODEFS.stream_ops)) throw new Error("This PGlite has another file system");
+  Object.assign(NODEFS.stream_ops, { fsync: syncFile });
+}
+
+/** PGlite swallows a PANIC and goes on running statements. Its handler calls `stackRestore` first, so that is made to throw. */
+function haltOnCrash(module: Module): () => boolean {
+  const { _PostgresMainLoopOnce: step, stackRestore } = module;
+  let crashed = false;
+  module._PostgresMainLoopOnce = (): void => {
+    try {
+      step();
+    } catch (thrown) {
+      crashed ||= !(typeof thrown === "object" && thrown && "status" in thrown && thrown.status === SQL_ERROR);
+      throw thrown;
+    }
+  };
+  module.stackRestore = (pointer: number): number => {
+    if (crashed) throw new Error("PostgreSQL crashed");
+    return stackRestore(pointer);
+  };
+  return () => crashed;
+}
+
+function startParams({ fsync, cacheMb }: InstanceSettings): string[] {
+  const settings = [
+    `fsync=${fsync}`,
+    // Emscripten's fdatasync does nothing.
+    "wal_sync_method=fsync",
+    `shared_buffers=${cacheMb}MB`,
+    "max_wal_size=256MB",
+  ];
+  return [...PGlite.defaultStartParams, ...settings.flatMap((setting) => ["-c", setting])];
+}
+
+export async function startInstance(folder: string, settings: InstanceSettings): Promise<Instance> {
+  const { exitCode } = process;
+  let module: Module | undefined;
+  const durability: Extension = {
+    name: "durability",
+    async setup(_pglite, options) {
+      const prepare = (loaded: Module): void => {
+        module = loaded;
+        passSyncsOn(loaded);
+      };
+      return { emscriptenOpts: { ...options, preRun: [...options.preRun, prepare] } };
+    },
+  };
+  /** Closes its files and writes nothing, as if it had been killed. */
+  function abandon(): void {
+    for (const stream of openFiles(module)) module?.FS.close(stream);
+    // Emscripten sets it when PostgreSQL exits.
+    process.exitCode = exitCode;
+  }
+
+  const options = { extensions: { vector, durability }, startParams: startParams(settings) };
+  const pglite = await PGlite.create(folder, options).catch((error: unknown) => {
+    abandon();
+    throw error;
+  });
+  const crashed = haltOnCrash(pglite.Module);
+  return { pglite, crashed, close: async () => (crashed() ? abandon() : pglite.close()) };
+}
+
+function openFiles(module: Module | undefined): Parameters<Module["FS"]["close"]>[0][] {
+  const streams = module && "streams" in module.FS ? module.FS.streams : [];
+  return Array.isArray(streams) ? streams.filter((stream) => stream?.nfd) : [];
+}
