@@ -18,6 +18,10 @@ export async function withConnection<Result>(
 ): Promise<Result> {
   const config = cli.config();
   const { MINDKEEP_TOKEN: token, MINDKEEP_URL: url } = readVariables(variables, config.env);
+  // What a client passes on when its configuration names a variable that is not set.
+  if (!token && config.env.MINDKEEP_TOKEN !== undefined) {
+    throw new Refusal("unauthenticated", "MINDKEEP_TOKEN is set but empty. Put a token in it, or remove the setting.");
+  }
   if (!token && (url || config.databaseUrl)) {
     const setting = url ? "MINDKEEP_URL" : "MINDKEEP_DATABASE_URL";
     throw new Refusal("unauthenticated", `With ${setting}, set MINDKEEP_TOKEN to say who is calling.`);

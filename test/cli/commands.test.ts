@@ -102,6 +102,8 @@ describe.concurrent("commands", () => {
     [["call", "store_memory", '{"content":" "}'], {}, /^invalid: .*content/],
     [["call", "no_such_tool"], {}, /no_such_tool/],
     [["call", "whoami"], { MINDKEEP_TOKEN: "wrong" }, /^unauthenticated: /],
+    [["call", "whoami"], { MINDKEEP_TOKEN: "" }, /^unauthenticated: .*empty/],
+    [["stdio"], { MINDKEEP_TOKEN: " " }, /^unauthenticated: .*empty/],
     [["call", "whoami"], { MINDKEEP_TOKEN: "two\nlines" }, /^unauthenticated: /],
     [["call", "whoami"], { MINDKEEP_URL }, /^unauthenticated: .*MINDKEEP_TOKEN/],
     [["call", "whoami"], { MINDKEEP_URL, MINDKEEP_TOKEN: "any" }, /^unavailable: .*not a Mindkeep server/],

@@ -10,6 +10,7 @@ import { initCommand } from "./init.js";
 import { instructionCommand } from "./instruction.js";
 import { orgCommand } from "./org.js";
 import { ownerCommand } from "./owner.js";
+import { reindexCommand } from "./reindex.js";
 import { serveCommand } from "./serve.js";
 import { stdioCommand } from "./stdio.js";
 import { userCommand } from "./user.js";
@@ -28,5 +29,6 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   orgCommand,
   instructionCommand,
   auditCommand,
+  reindexCommand,
   ownerCommand,
 ];

@@ -2,6 +2,7 @@ import type { Operation } from "../operation.js";
 import { addActiveUser, allowPublicMinds, createOrganization, issueToken, resetPassword } from "./accounts.js";
 import { verifyAudit } from "./audit.js";
 import { listInstructions, setInstruction } from "./instructions.js";
+import { reindex } from "./reindex.js";
 
 /** Every operation that the owner will run. A command calls one with `asOperator`. */
 export const OPERATIONS: readonly Operation[] = [
@@ -13,4 +14,5 @@ export const OPERATIONS: readonly Operation[] = [
   listInstructions,
   setInstruction,
   verifyAudit,
+  reindex,
 ];
