@@ -35,46 +35,34 @@ export function inOrderOfTime(a: Candidate, b: Candidate): number {
   return a.time - b.time || a.seq - b.seq || a.id - b.id;
 }
 
-type Packed = [
-  number,
-  string,
-  number,
-  number,
-  number,
-  number,
-  number,
-  number,
-  string | null,
-  string | null,
-  string | null,
-  boolean,
-];
+// Words on a line, which the embedded store writes several times faster than JSON. Only the model's name may have a space.
+const LINE = sql`concat(id, ' ', memory_id, ' ', seq, ' ', date_part('epoch', dated_at), ' ', start_at, ' ', end_at, ' ',
+  length, ' ', traits, ' ', speaker, ' ', thread, ' ', is_child, ' ', model)`;
 
-const PACKED = sql`json_build_array(id, memory_id, seq, date_part('epoch', dated_at), start_at, end_at, length, traits,
-  speaker, model, thread, is_child)`;
-
-function unpack([
-  id,
-  memoryId,
-  seq,
-  seconds,
-  start,
-  end,
-  length,
-  traits,
-  speaker,
-  model,
-  thread,
-  isChild,
-]: Packed): Candidate {
-  return { id, memoryId, seq, time: seconds * 1000, start, end, length, traits, speaker, model, thread, isChild };
+function candidateOf(line: string): Candidate {
+  const [id, memoryId = "", seq, seconds, start, end, length, traits, speaker, thread, isChild, ...model] =
+    line.split(" ");
+  return {
+    id: Number(id),
+    memoryId,
+    seq: Number(seq),
+    time: Number(seconds) * 1000,
+    start: Number(start),
+    end: Number(end),
+    length: Number(length),
+    traits: Number(traits),
+    speaker: speaker || null,
+    model: model.join(" ") || null,
+    thread: thread || null,
+    isChild: isChild === "t",
+  };
 }
 
 /** The two readable passages on one side of `p` in its thread. Unreadable ones between them leave no gap. */
 function beside(scope: Scope, side: "<" | ">"): RawBuilder<unknown> {
   const order = side === "<" ? sql`dated_at desc, seq desc, id desc` : sql`dated_at, seq, id`;
   return sql`array(
-    select ${PACKED} from passages
+    select ${LINE} from passages
     where org_id = p.org_id and thread = p.thread and (dated_at, seq, id) ${sql.raw(side)} (p.dated_at, p.seq, p.id)
       and ${stillInScope(scope)}
     order by ${order} limit 2)`;
@@ -89,17 +77,17 @@ export async function loadCandidates(
 ): Promise<Candidate[]> {
   const around = sql`case when thread is not null and id = any(${numbers(seeds)}::bigint[])
     then ${beside(scope, "<")} || ${beside(scope, ">")} end`;
-  const { rows } = await sql<{ found: [Packed, Packed[] | null][] | null }>`
-    select json_agg(json_build_array(${PACKED}, ${seeds.length > 0 ? around : sql`null`})) as found
+  const { rows } = await sql<{ runs: string | null }>`
+    select string_agg(array_to_string(${seeds.length > 0 ? around : sql`null::text[]`} || ${LINE}, E'\\n'), E'\\n\\n') as runs
     from passages p where ${amongPassages(scope, passages)}`.execute(call.db);
-  const candidates = new Map<number, Candidate>();
-  function known(packed: Packed): Candidate {
-    const candidate = candidates.get(packed[0]) ?? unpack(packed);
-    candidates.set(candidate.id, candidate);
+  const candidates = new Map<string, Candidate>();
+  function known(line: string): Candidate {
+    const candidate = candidates.get(line) ?? candidateOf(line);
+    candidates.set(line, candidate);
     return candidate;
   }
-  for (const [own, neighbours] of rows[0]?.found ?? []) {
-    const run = [own, ...(neighbours ?? [])].map(known).sort(inOrderOfTime);
+  for (const lines of rows[0]?.runs?.split("\n\n") ?? []) {
+    const run = lines.split("\n").map(known).sort(inOrderOfTime);
     run.forEach((later, at) => {
       const earlier = run[at - 1];
       if (!earlier || !inOneSitting(earlier, later)) return;

@@ -1,10 +1,10 @@
 import { type RawBuilder, sql } from "kysely";
 import type { Store } from "../db/store.js";
 import { type Embedder, labelOf } from "../embeddings/embedder.js";
-import { vectorText } from "../embeddings/vectors.js";
 import { rankOf } from "../sensitivity/levels.js";
 import { passageText } from "./indexing.js";
 import { numbers } from "./scope.js";
+import { asVector, inMillionths } from "./vector-sql.js";
 
 export interface Filling {
   store: Store;
@@ -75,7 +75,7 @@ async function fillBatch(filling: Filling, org: string, claimed: readonly Claime
   );
   const made = work.flatMap(({ id }, at) => {
     const vector = vectors[at];
-    return vector ? [sql`(${id}::bigint, ${labelOf(embedder, vector)}, ${vectorText(vector)}::vector)`] : [];
+    return vector ? [sql`(${id}::bigint, ${labelOf(embedder, vector)}, ${asVector(inMillionths(vector))})`] : [];
   });
   if (made.length > 0) {
     await sql`update passages set model = label, embedding = made.vector, claimed_until = null

@@ -3,10 +3,10 @@ import { type Call, unrestricted } from "../access/call.js";
 import type { MemoryRow } from "../db/schema.js";
 import type { Embed } from "../embeddings/embed.js";
 import { type Embedder, labelOf } from "../embeddings/embedder.js";
-import { vectorText } from "../embeddings/vectors.js";
 import { type Span, splitIntoPassages } from "./passages.js";
 import { countTerms } from "./terms.js";
 import { speakerOf, traitsOf } from "./traits.js";
+import { inMillionths } from "./vector-sql.js";
 
 export interface IndexedText {
   title?: string | null;
@@ -18,7 +18,7 @@ export interface PreparedPassage extends Span {
   terms: Map<string, number>;
   traits: number;
   speaker: string | null;
-  vector?: { model: string; text: string };
+  vector?: { model: string; millionths: string };
 }
 
 export interface PreparedText {
@@ -40,7 +40,7 @@ export async function prepareText(
     // A remote model must wait: the text's sensitivity is settled only inside the write.
     if (!embedder?.local || !embed) return undefined;
     const vector = await embed(whole).catch(() => undefined);
-    return vector && { model: labelOf(embedder, vector), text: vectorText(vector) };
+    return vector && { model: labelOf(embedder, vector), millionths: inMillionths(vector) };
   }
   const passages = splitIntoPassages(text.content).map(async (span) => {
     const own = text.content.slice(span.start, span.end);
@@ -64,7 +64,7 @@ function rowsOf({ memory, text }: IndexEntry): object[] {
     const counts = [...terms.values()];
     const length = counts.reduce((sum, count) => sum + count, 0);
     const own = { start_at: start, end_at: end, length, traits, speaker, terms: [...terms.keys()], counts };
-    return { org: memory.org_id, memory: memory.id, ...own, model: vector?.model, embedding: vector?.text };
+    return { org: memory.org_id, memory: memory.id, ...own, model: vector?.model, millionths: vector?.millionths };
   });
 }
 
@@ -79,9 +79,9 @@ export async function writePassages(call: Call, entries: readonly IndexEntry[], 
       await sql`
         insert into passages (org_id, memory_id, seq, compartment_id, dated_at, thread, is_child,
           start_at, end_at, length, traits, speaker, model, embedding, terms, counts)
-        select org, memory, m.*, start_at, end_at, length, traits, speaker, model, embedding, terms, counts
+        select org, memory, m.*, start_at, end_at, length, traits, speaker, model, l2_normalize(millionths::int[]::vector), terms, counts
         from json_to_recordset(${JSON.stringify(rows.slice(from, from + ROWS_PER_INSERT))}::json) p (org uuid, memory uuid,
-          start_at int, end_at int, length int, traits int, speaker text, model text, embedding vector, terms text[], counts int[]),
+          start_at int, end_at int, length int, traits int, speaker text, model text, millionths text, terms text[], counts int[]),
         lateral (
           select seq, case when forgotten_at is null then compartment_id end, dated_at, thread_of(memories), parent_id is not null
           from memories where org_id = org and id = memory offset 0) m`.execute(db);

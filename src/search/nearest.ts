@@ -4,6 +4,7 @@ import { countPassages, type Total } from "./postings.js";
 import { amongPassages, inScope, type Scope } from "./scope.js";
 import { currentSketches, type SketchCache } from "./sketch-cache.js";
 import { likeliest } from "./sketches.js";
+import { asVector } from "./vector-sql.js";
 
 /** Up to this many passages, pgvector compares them all. Among more, it compares those that their sketches pick. */
 export const COMPARE_ALL_UP_TO = 1_500;
@@ -14,22 +15,27 @@ const PICKED_AT_MOST = 2_000;
 export interface QueryVector {
   model: string;
   values: Float32Array;
-  text: string;
+  millionths: string;
 }
 
 /** Cosines by passage, the nearest first. */
 export type Cosines = Map<number, number>;
 
 async function readCosines(call: Call, distances: RawBuilder<unknown>): Promise<Cosines> {
-  const { rows } = await sql<{ found: [number, number][] | null }>`
-    select json_agg(json_build_array(id, distance::real)) as found from (${distances}) d`.execute(call.db);
-  const found = (rows[0]?.found ?? []).sort((a, b) => a[1] - b[1] || b[0] - a[0]);
-  return new Map(found.map(([passage, distance]) => [passage, -distance]));
+  const { rows } = await sql<{ data: string | null }>`
+    select encode(string_agg(int8send(id) || float8send(distance), ''), 'base64') as data from (${distances}) d`.execute(
+    call.db,
+  );
+  const data = Buffer.from(rows[0]?.data ?? "", "base64");
+  const found: [number, number][] = [];
+  for (let at = 0; at < data.length; at += 16)
+    found.push([Number(data.readBigInt64BE(at)), -data.readDoubleBE(at + 8)]);
+  return new Map(found.sort((a, b) => b[1] - a[1] || b[0] - a[0]));
 }
 
 /** Vectors have unit length, so the inner product is the cosine. */
 function distancesWhere(vector: QueryVector, condition: RawBuilder<unknown>): RawBuilder<unknown> {
-  return sql`select id, embedding <#> ${vector.text}::vector as distance from passages
+  return sql`select id, embedding <#> ${asVector(vector.millionths)} as distance from passages
     where ${condition} and model = ${vector.model}`;
 }
 

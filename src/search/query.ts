@@ -1,10 +1,11 @@
 import { type Embedder, labelOf } from "../embeddings/embedder.js";
-import { toUnitLength, vectorText } from "../embeddings/vectors.js";
+import { toUnitLength } from "../embeddings/vectors.js";
 import { Refusal } from "../refusal.js";
 import type { QueryVector } from "./nearest.js";
 import { type Period, periodOf } from "./period.js";
 import { queryTerms, type Term } from "./terms.js";
 import { asksWhen, withoutNames } from "./traits.js";
+import { inMillionths } from "./vector-sql.js";
 
 export interface PreparedQuery {
   text: string;
@@ -61,5 +62,5 @@ export async function vectorFor(
     typeof nameless === "string"
       ? whole
       : toUnitLength(whole.map((value, at) => value + NAMELESS_WEIGHT * (nameless[at] ?? 0)));
-  return { model: labelOf(embedder, vector), values: vector, text: vectorText(vector) };
+  return { model: labelOf(embedder, vector), values: vector, millionths: inMillionths(vector) };
 }

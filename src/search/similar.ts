@@ -5,6 +5,7 @@ import { isSuperseded } from "../memories/filter.js";
 import { countPostings, forEachPosting } from "./bm25.js";
 import type { PreparedPassage, PreparedText } from "./indexing.js";
 import { amongPassages, inOrgs, numbers, pinPlans, type Scope } from "./scope.js";
+import { asVector } from "./vector-sql.js";
 
 export interface Similar {
   id: string;
@@ -58,7 +59,7 @@ export async function findSimilar(call: Call, text: PreparedText, compartments: 
   const { rows } = await sql<{ id: string; seq: number; cosine: number | null; terms: string[] }>`
     select id, seq, cosine, to_json(terms) as terms from (
       select org_id, memory_id as id, seq, terms,
-        case when model = ${opening.vector?.model ?? null} then -(embedding <#> ${opening.vector?.text ?? null}::vector) end as cosine
+        case when model = ${opening.vector?.model ?? null} then -(embedding <#> ${asVector(opening.vector?.millionths ?? null)}) end as cosine
       from passages where ${amongPassages(scope, likely)} and start_at = 0 offset 0) m
     where coalesce(cosine, 1) >= ${LEAST_COSINE}::real and not ${isSuperseded("m")}`.execute(call.db);
   return rows
