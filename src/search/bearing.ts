@@ -11,10 +11,10 @@ export interface Bearing {
 
 export const DEFAULT_LEAST_COSINE = 0.22;
 
-// The nearest of many unrelated passages is nearer than the nearest of a few.
+// To answer at all takes more than to be listed, and the nearest of many unrelated passages is nearer than that of a few.
+const MARGIN = { least: 0.03, most: 0.13 };
 const FEW_PASSAGES = 20;
-const RISE_WITH_SIZE = 0.022;
-const MOST_RISE = 0.12;
+const MARGIN_BY_SIZE = 0.018;
 
 const COVERAGE_WORTH = 0.3;
 const TIMELINESS_WORTH = 0.2;
@@ -33,7 +33,8 @@ export function bearingOn(
   const isLookup = !/\s/.test(query.text.trim()) && query.terms.some((term) => term.identifier);
   const meaningless = isLookup || (store.englishOnly && !isMostlyLatin(query.text));
   const leastCosine = meaningless ? Number.POSITIVE_INFINITY : store.leastCosine;
-  const rise = Math.min(RISE_WITH_SIZE * Math.log(Math.max(store.readablePassages / FEW_PASSAGES, 1)), MOST_RISE);
+  const size = Math.log(Math.max(store.readablePassages / FEW_PASSAGES, 1));
+  const margin = Math.min(MARGIN.least + MARGIN_BY_SIZE * size, MARGIN.most);
   return {
     leastCosine,
     answers(match, cosine, timely) {
@@ -41,7 +42,7 @@ export function bearingOn(
       if (isLookup) return false;
       if (match.coverage >= ENOUGH_COVERAGE) return true;
       if (cosine === undefined || meaningless) return match.score > 0;
-      return cosine + COVERAGE_WORTH * match.coverage + TIMELINESS_WORTH * timely >= leastCosine + rise;
+      return cosine + COVERAGE_WORTH * match.coverage + TIMELINESS_WORTH * timely >= leastCosine + margin;
     },
   };
 }
