@@ -2,6 +2,7 @@ import { sql } from "kysely";
 import { z } from "zod";
 import { ORG_ROLES, type OrgRole } from "../access/words.js";
 import type { App, Session } from "../app/app.js";
+import type { Credentials } from "../app/mindkeep.js";
 import { AUDIT_CHAINS, appendAudit } from "../audit/events.js";
 import type { AccountRow, Db, Row } from "../db/schema.js";
 import * as params from "../input/params.js";
@@ -15,14 +16,6 @@ import { insertToken } from "./tokens.js";
 import { defaultName } from "./users.js";
 
 // The operator holds the data folder or the database URL, so nothing here asks for a token. All of it is audited.
-
-export interface Issued {
-  organization: string;
-  email: string;
-  name: string;
-  role: OrgRole;
-  token: string;
-}
 
 type Organization = Row<"organizations">;
 type Whom = { email?: string; org?: string };
@@ -119,7 +112,7 @@ async function insertAccount(
   return account;
 }
 
-async function issue(db: Db, org: Organization, account: AccountRow): Promise<Issued> {
+async function issue(db: Db, org: Organization, account: AccountRow): Promise<Credentials> {
   const { id, secret } = await insertToken(db, {
     org_id: org.id,
     account_id: account.id,
@@ -136,7 +129,10 @@ async function issue(db: Db, org: Organization, account: AccountRow): Promise<Is
   };
 }
 
-export function createOrganization(app: App, input: { org: string; email: string; name?: string }): Promise<Issued> {
+export function createOrganization(
+  app: App,
+  input: { org: string; email: string; name?: string },
+): Promise<Credentials> {
   const admin = parseInput(newAccount.required({ org: true }), { ...input, role: "admin" });
   return operating(app, async (db) => {
     const org = await insertOrganization(db, admin.org);
@@ -147,7 +143,7 @@ export function createOrganization(app: App, input: { org: string; email: string
 export function addActiveUser(
   app: App,
   input: { email: string; name?: string; role?: string; org?: string },
-): Promise<Issued> {
+): Promise<Credentials> {
   const user = parseInput(newAccount, input);
   return operating(app, async (db) => {
     const org = await findOrganization(db, user.org);
@@ -161,7 +157,7 @@ async function setUp(db: Db): Promise<{ org: Organization; account: AccountRow }
   return { org, account: await insertAccount(db, org, { ...FIRST, role: "admin" }) };
 }
 
-export function setUpIfEmpty(app: App): Promise<Issued | undefined> {
+export function setUpIfEmpty(app: App): Promise<Credentials | undefined> {
   return operating(app, async (db) => {
     const first = await setUp(db);
     return first && issue(db, first.org, first.account);
@@ -202,7 +198,7 @@ export function firstAdminSession(app: App): Promise<Session> {
   });
 }
 
-export function issueToken(app: App, whom: Whom): Promise<Issued> {
+export function issueToken(app: App, whom: Whom): Promise<Credentials> {
   return operating(app, async (db) => {
     const { org, account } = await findAccount(db, whom);
     if (account.status !== "active")

@@ -1,6 +1,6 @@
 import { identify } from "../access/authenticate.js";
 import { takeNotices } from "../accounts/notices.js";
-import type { Session, Tool } from "../app/app.js";
+import type { App, Session, Tool } from "../app/app.js";
 import { guarded } from "../app/guard.js";
 import { Refusal } from "../refusal.js";
 import { fence } from "./fence.js";
@@ -9,6 +9,12 @@ import { fence } from "./fence.js";
 export async function offeredTools(session: Session): Promise<Tool[]> {
   const identity = await identify(session);
   return session.app.tools.filter((tool) => !tool.withheldFrom(identity));
+}
+
+export function findTool(app: App, name: string): Tool {
+  const tool = app.tools.find((each) => each.name === name);
+  if (!tool) throw new Refusal("invalid", `There is no tool ${JSON.stringify(name.slice(0, 60))}.`);
+  return tool;
 }
 
 /** Throws nothing but a `Refusal`. */

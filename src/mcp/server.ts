@@ -13,10 +13,10 @@ import {
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/sdk/validation/ajv";
 import type { Session } from "../app/app.js";
 import { asRefusal, guarded } from "../app/guard.js";
-import { callTool, offeredTools } from "../catalogue/call.js";
+import { callTool, findTool, offeredTools } from "../catalogue/call.js";
 import { publishTool } from "../catalogue/schemas.js";
 import { VERSION } from "../package-files.js";
-import { Refusal, type RefusalCode } from "../refusal.js";
+import type { Refusal, RefusalCode } from "../refusal.js";
 import { BASE_INSTRUCTIONS, CAPABILITIES } from "./handshake.js";
 import { getPrompt, PROMPTS } from "./prompts.js";
 import { listResources, RESOURCE_TEMPLATES, readResource } from "./resources.js";
@@ -41,7 +41,7 @@ export function createMcpServer(
   session: Session,
   { instructions = BASE_INSTRUCTIONS }: { instructions?: string } = {},
 ): Server {
-  const { log, tools } = session.app;
+  const { log } = session.app;
   const server = new Server(
     { name: "mindkeep", title: "Mindkeep", version: VERSION },
     { capabilities: CAPABILITIES, instructions, jsonSchemaValidator },
@@ -52,9 +52,8 @@ export function createMcpServer(
   server.setRequestHandler(ListToolsRequestSchema, ({ method }) =>
     answer(method, async () => ({ tools: (await offeredTools(session)).map(publishTool) })),
   );
-  server.setRequestHandler(CallToolRequestSchema, async ({ params }): Promise<CallToolResult> => {
-    const tool = tools.find(({ name }) => name === params.name);
-    if (!tool) throw rpcError(new Refusal("invalid", `There is no tool ${JSON.stringify(params.name.slice(0, 60))}.`));
+  server.setRequestHandler(CallToolRequestSchema, async ({ method, params }): Promise<CallToolResult> => {
+    const tool = await answer(method, async () => findTool(session.app, params.name));
     try {
       const { result, text } = await callTool(session, tool, params.arguments ?? {});
       return { content: [{ type: "text", text }], structuredContent: result };
