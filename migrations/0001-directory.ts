@@ -65,6 +65,8 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       revoked_at timestamptz,
       last_used_at timestamptz,
       active_mind_id uuid,
+      -- The token that made it.
+      parent_id uuid,
       created_at timestamptz not null default now(),
       primary key (org_id, id),
       foreign key (org_id, account_id) references accounts

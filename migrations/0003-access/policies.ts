@@ -34,7 +34,7 @@ export function policies(role: RawBuilder<unknown>): RawBuilder<unknown> {
     grant update (name, description, brand_voice, settings, terms, scope, scope_team_ids, withheld, archived, owner_id,
       owner_since) on minds to ${role};
     grant select (org_id, id, account_id, kind, name, read_only, mind_ids, clearance, expires_at, revoked_at, last_used_at,
-      created_at), update (revoked_at) on tokens to ${role};
+      parent_id, created_at), update (revoked_at) on tokens to ${role};
     -- Never the author, the tenant or the home.
     grant update (type, title, content, tags, fingerprint, version, updated_at, updated_by, forgotten_at, forgotten_with)
       on memories to ${role};

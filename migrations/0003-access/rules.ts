@@ -32,7 +32,8 @@ export const rules: RawBuilder<unknown> = sql`
 
   create type mind_grant as (
     org_id uuid, mind_id uuid, name text, archived boolean, withheld text,
-    role text, via text, clearance integer, types text[], abilities text[], granted_at timestamptz, until timestamptz
+    role text, via text, clearance integer, types text[], abilities text[], granted_at timestamptz, until timestamptz,
+    emergency boolean
   );
 
   -- The one role that an account holds on each mind that exists for it.
@@ -73,9 +74,11 @@ export const rules: RawBuilder<unknown> = sql`
       array(
         select ability from unnest(coalesce(r.abilities, b.abilities) ||
           case when 'store' = any(coalesce(r.abilities, b.abilities)) then '{submit}'::text[] end) ability
-        where not m.archived or ability not in ('store', 'submit', 'label', 'edit', 'supersede', 'forget')
+        -- Emergency access widens what a role reads, so it must not widen what that role changes.
+        where emergency.id is null
+          and (not m.archived or ability not in ('store', 'submit', 'label', 'edit', 'supersede', 'forget'))
       ),
-      h.granted_at, least(h.until, raised.expires_at, emergency.expires_at)
+      h.granted_at, least(h.until, raised.expires_at, emergency.expires_at), emergency.id is not null
     from held h
     join minds m on m.org_id = h.org_id and m.id = h.mind_id
     left join mine raised on raised.mind_id = h.mind_id and raised.kind = 'elevation'
@@ -122,6 +125,6 @@ export const rules: RawBuilder<unknown> = sql`
         where (not token.read_only or ability in ('review', 'briefs', 'export', 'audit'))
           and (token.clearance = 2 or ability not in ('configure', 'manage', 'audit'))
       ),
-      g.granted_at, g.until
+      g.granted_at, g.until, g.emergency
   $$;
 `;

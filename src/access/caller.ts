@@ -38,6 +38,7 @@ export interface MindGrant {
   types: MemoryType[] | null;
   abilities: MindAbility[];
   until: string | null;
+  emergency: boolean;
 }
 
 export type Compartment = [id: number, mindId: string | null, level: number, type: MemoryType | null];

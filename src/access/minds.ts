@@ -69,6 +69,7 @@ export function requireAbility(caller: Caller, grant: MindGrant, ability: MindAb
   const writes = ability === "submit" || SHARED_ABILITIES.some((shared) => shared === ability);
   let why = `As ${grant.role} on ${grant.name} you cannot ${NEEDS[ability]}.`;
   if (grant.archived && writes) why = `${grant.name} is archived. Its owner can reopen it with configure_mind.`;
+  else if (grant.emergency) why = `While your emergency access to ${grant.name} lasts, you can only read there.`;
   else if (grant.role === "owner" && (caller.token.readOnly || caller.token.clearance < 2)) {
     why = `This token is too narrow for that on ${grant.name}. Use one that may write and has full clearance.`;
   }

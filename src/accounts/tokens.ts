@@ -1,3 +1,4 @@
+import { sql } from "kysely";
 import { z } from "zod";
 import { may, requireFeature, requireOrgAction } from "../access/abilities.js";
 import { asCaller, type Call } from "../access/call.js";
@@ -41,7 +42,7 @@ const MAX_TOKENS = 1_000;
 /** Stores a new token's hash, and returns the one copy of its secret. */
 export async function insertToken(
   db: Db,
-  token: Pick<Row<"tokens">, "org_id" | "account_id" | "kind" | "name"> & Partial<Limits>,
+  token: Pick<Row<"tokens">, "org_id" | "account_id" | "kind" | "name"> & Partial<Limits & { parent_id: string }>,
 ): Promise<{ id: string; secret: string; hash: Buffer }> {
   const { secret, hash } = newSecret();
   const { id } = await db
@@ -103,6 +104,7 @@ export function createToken(
       org_id: caller.org.id,
       account_id,
       kind: "api",
+      parent_id: input.service_account ? undefined : caller.token.id,
       name,
       ...limits,
     });
@@ -170,17 +172,27 @@ export function listTokens(session: Session): Promise<TokenView[]> {
   return asCaller(session, "read", (call) => liveTokens(call));
 }
 
+/** What a stolen token made must die with it. Revoked from within, by itself or its offspring, it is only being replaced. */
 export function revokeToken(session: Session, id: string): Promise<TokenView> {
   return asCaller(session, "manage", async (call) => {
+    const { org, token: own, now } = call.caller;
     const [token] = await liveTokens(call, id);
     if (!token) throw new Refusal("not_found", 'No token has that id. List yours with the action "list".');
-    await call.db
+    const { rows } = await sql<{ id: string }>`
+      with recursive family (id) as (
+        select ${id}::uuid
+        union select t.id from family join tokens t on t.org_id = ${org.id} and t.parent_id = family.id
+      ) select id from family`.execute(call.db);
+    const family = rows.map((row) => row.id);
+    const revoked = await call.db
       .updateTable("tokens")
-      .set({ revoked_at: new Date(call.caller.now) })
-      .where("org_id", "=", call.caller.org.id)
-      .where("id", "=", id)
+      .set({ revoked_at: new Date(now) })
+      .where("org_id", "=", org.id)
+      .where("id", "in", family.includes(own.id) ? [id] : family)
+      .where("revoked_at", "is", null)
+      .returning("id")
       .execute();
-    call.audit({ action: "token.revoke", targetId: id });
+    for (const each of revoked) call.audit({ action: "token.revoke", targetId: each.id });
     return token;
   });
 }

@@ -96,6 +96,7 @@ export interface Tables {
     revoked_at: Date | null;
     last_used_at: Date | null;
     active_mind_id: string | null;
+    parent_id: string | null;
     created_at: Generated<Date>;
   };
   teams: Tenant & {

@@ -1,9 +1,12 @@
 import { type Call, unrestricted } from "../access/call.js";
+import { readableIn } from "../access/caller.js";
 import type { MemoryRow, Term } from "../db/schema.js";
 import { levelOf, rankOf } from "../sensitivity/levels.js";
+import { applyTerms } from "../sensitivity/terms.js";
 import { mindHome } from "./home.js";
 import { withTerms } from "./label.js";
 import { placeThread } from "./thread.js";
+import { raiseVersion } from "./versions.js";
 
 const BATCH = 500;
 
@@ -34,4 +37,29 @@ export async function applyTermsToMind(call: Call, mindId: string, terms: readon
       call.audit({ action: "memory.reclassify", mindId, targetId: memory.id, details });
     }
   } while (batch.length === BATCH);
+  // Raising may have made new compartments, and a version is readable only where its memory is.
+  await call.refresh();
+  await applyTermsToVersions(call, mindId, terms);
+}
+
+/** A term that was edited out of a memory is still in its history. */
+async function applyTermsToVersions(call: Call, mindId: string, terms: readonly Term[]): Promise<void> {
+  const versions = await call.db
+    .selectFrom("memory_versions")
+    .selectAll()
+    .where("org_id", "=", call.caller.org.id)
+    .where("compartment_id", "in", [0, ...readableIn(call.caller, mindId)])
+    .where("sensitivity", "<", 2)
+    .execute();
+  for (const old of versions) {
+    const unjudged = {
+      sensitivity: levelOf(old.sensitivity),
+      categories: [],
+      reasons: [],
+      complete: true,
+      failed: false,
+    };
+    const level = rankOf(applyTerms(unjudged, old, terms).sensitivity);
+    if (level > old.sensitivity) await unrestricted(call, (db) => raiseVersion(db, old, level));
+  }
 }

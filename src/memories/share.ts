@@ -10,7 +10,7 @@ import { refuseGiven } from "../input/parse.js";
 import { Refusal } from "../refusal.js";
 import { findAudience, homeOf, mindHome, termsOf } from "./home.js";
 import { type Label, withTerms } from "./label.js";
-import { labelOf, placeThread } from "./thread.js";
+import { labelOf, placeThread, requireChildlessBriefs, threadFrom } from "./thread.js";
 import { type Changed, describeChange } from "./update.js";
 
 export interface ShareInput {
@@ -78,5 +78,17 @@ async function move(call: Call, memory: MemoryRow, grant: MindGrant): Promise<Me
   const judge = (each: MemoryRow): Label =>
     each.labelled_by === call.caller.id && grant.abilities.includes("label") ? labelOf(each) : withTerms(each, terms);
   call.audit({ action: "memory.move", mindId: grant.mind_id, targetId: memory.id });
-  return unrestricted(call, (db) => placeThread(db, memory, home, judge(memory), judge));
+  return unrestricted(call, async (db) => {
+    // So that an owner who reviews what VAs added sees this too.
+    await db
+      .updateTable("memories")
+      .set({ created_by_role: grant.role })
+      .where("org_id", "=", memory.org_id)
+      .where("id", "in", threadFrom(memory))
+      .where("created_by", "=", call.caller.id)
+      .execute();
+    const placed = await placeThread(db, memory, home, judge(memory), judge);
+    await requireChildlessBriefs(db, placed);
+    return placed;
+  });
 }

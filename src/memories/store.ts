@@ -14,6 +14,7 @@ import { levelOf, rankOf, SENSITIVITIES, type Sensitivity } from "../sensitivity
 import { isSuperseded } from "./filter.js";
 import { chooseHome, teamWarnings, termsOf } from "./home.js";
 import { decideLabel } from "./label.js";
+import { childOfBrief } from "./thread.js";
 import { reviseMemory } from "./update.js";
 import { type Draft, fingerprintOf, insertMemories, prepareWrite, tidyText } from "./write.js";
 
@@ -64,8 +65,7 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
       const type = input.type ?? "note";
       requireType(grant, type);
       if (grant && input.sensitivity) requireAbility(call.caller, grant, "label");
-      if (grant && parent?.type === "brief")
-        throw new Refusal("invalid", "A saved brief is the owner's alone and takes no children.");
+      if (grant && parent?.type === "brief") throw childOfBrief();
       const repeated = await repeatOf(call, input.idempotency_key);
       if (repeated) return repeated;
 

@@ -1,7 +1,9 @@
 import { type RawBuilder, sql } from "kysely";
 import type { Db, MemoryRow } from "../db/schema.js";
+import { Refusal } from "../refusal.js";
 import { compartmentFor, type Home } from "./home.js";
 import type { Label } from "./label.js";
+import { raiseSameText } from "./versions.js";
 
 // These reach children that the caller may be unable to read, so they run with row-level security lifted.
 
@@ -36,7 +38,7 @@ export async function placeThread(
     .where("id", "=", memory.id)
     .returningAll()
     .executeTakeFirstOrThrow();
-  if (label.sensitivity > memory.sensitivity) await raiseVersions(db, placed);
+  if (label.sensitivity > memory.sensitivity) await raiseSameText(db, placed);
 
   const children = await db
     .selectFrom("memories")
@@ -64,30 +66,22 @@ export function labelOf({
   return { sensitivity, classified, categories, reasons, classifier, floor, labelled_by };
 }
 
-/**
- * When a text turns out to be more sensitive than was thought, so are the earlier versions with that text. Otherwise
- * editing the secret out and lowering the level again would show it in the history.
- */
-async function raiseVersions(db: Db, memory: MemoryRow): Promise<void> {
-  const versions = await db
-    .selectFrom("memory_versions as v")
-    .innerJoin("compartments as c", (join) =>
-      join.onRef("c.org_id", "=", "v.org_id").onRef("c.id", "=", "v.compartment_id"),
+/** In a mind a brief is the owner's alone, which a child of another type would not be. */
+export async function requireChildlessBriefs(db: Db, memory: Key): Promise<void> {
+  const child = await db
+    .selectFrom("memories as child")
+    .innerJoin("memories as parent", (join) =>
+      join.onRef("parent.org_id", "=", "child.org_id").onRef("parent.id", "=", "child.parent_id"),
     )
-    .select(["v.version", "v.type", "c.mind_id", "c.originator_id", "c.people", "c.teams"])
-    .where("v.org_id", "=", memory.org_id)
-    .where("v.memory_id", "=", memory.id)
-    .where("v.content", "=", memory.content)
-    .where("v.sensitivity", "<", memory.sensitivity)
-    .execute();
-  for (const { version, type, ...home } of versions) {
-    const compartment_id = await compartmentFor(db, memory.org_id, home, type, memory.sensitivity);
-    await db
-      .updateTable("memory_versions")
-      .set({ compartment_id, sensitivity: memory.sensitivity })
-      .where("org_id", "=", memory.org_id)
-      .where("memory_id", "=", memory.id)
-      .where("version", "=", version)
-      .execute();
-  }
+    .select("child.id")
+    .where("parent.org_id", "=", memory.org_id)
+    .where("parent.id", "in", threadFrom(memory))
+    .where("parent.type", "=", "brief")
+    .where("parent.mind_id", "is not", null)
+    .executeTakeFirst();
+  if (child) throw childOfBrief();
+}
+
+export function childOfBrief(): Refusal {
+  return new Refusal("invalid", "In a mind, a brief is the owner's alone and cannot have children.");
 }

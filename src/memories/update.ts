@@ -11,7 +11,7 @@ import { Refusal } from "../refusal.js";
 import { levelOf, rankOf, SENSITIVITIES, type Sensitivity } from "../sensitivity/levels.js";
 import { homeOf, teamWarnings, termsOf } from "./home.js";
 import { decideLabel, type Label, type MemoryText } from "./label.js";
-import { labelOf, placeThread } from "./thread.js";
+import { labelOf, placeThread, requireChildlessBriefs } from "./thread.js";
 import { memoryView, presentMemories, shorten } from "./view.js";
 import { fingerprintOf, type PreparedWrite, prepareWrite, tidyText } from "./write.js";
 
@@ -112,6 +112,7 @@ export async function reviseMemory(
 
   const home = await homeOf(db, memory);
   const placed = await unrestricted(call, (all) => placeThread(all, edited, home, label));
+  if (type === "brief") await unrestricted(call, (all) => requireChildlessBriefs(all, placed));
   if (prepared) await app.search.index(call, placed, prepared.indexed, { replace: true });
   await call.refresh();
 

@@ -89,3 +89,16 @@ test("the tool list follows the organization role and the token", async () => {
   expect(await offered(await owner.agent({ read_only: true }))).not.toContain("store_memory");
   expect((await offered(await org.add("Cleo", "client"))).sort()).toEqual(["ingest_content", "list_minds", "whoami"]);
 });
+
+test("revoking a token revokes what it made, except when it is being replaced", async () => {
+  const { admin } = await world.organization();
+  const revoke = async (by, token) =>
+    by.call("manage_token", { action: "revoke", id: (await token.call("whoami")).token.id });
+  const stolen = await admin.agent({});
+  const successor = await stolen.agent({});
+  const grandchild = await successor.agent({});
+  await revoke(grandchild, successor);
+  expect(await grandchild.code("whoami")).toBe("ok");
+  await revoke(admin, stolen);
+  expect(await grandchild.code("whoami")).toBe("unauthenticated");
+});
