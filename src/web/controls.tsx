@@ -70,13 +70,27 @@ export interface FieldProps extends ControlProps {
   readonly?: boolean;
   minlength?: number;
   maxlength?: number;
+  /** Offered as the person types, each with what it stands for. Other text can be entered too. */
+  suggestions?: readonly (readonly [value: string, label: string])[];
 }
 
-export function Field({ label, name, hint, required, bare, type = "text", ...input }: FieldProps): VNode {
+export function Field({ label, name, hint, required, bare, suggestions, type = "text", ...input }: FieldProps): VNode {
+  const id = useId();
   return (
     <Labelled {...{ label, name, hint, required, bare }}>
-      {/* JSX would want a single literal for `type`. */}
-      {(wiring) => h("input", { ...wiring, ...input, type })}
+      {(wiring) => (
+        <>
+          {/* JSX would want a single literal for `type`. */}
+          {h("input", { ...wiring, ...input, type, list: suggestions && id })}
+          {suggestions && (
+            <datalist id={id}>
+              {suggestions.map(([value, meaning]) => (
+                <option key={value} value={value} label={meaning} />
+              ))}
+            </datalist>
+          )}
+        </>
+      )}
     </Labelled>
   );
 }

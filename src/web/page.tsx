@@ -3,7 +3,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { renderToString } from "preact-render-to-string";
 import { ASSETS } from "./assets.js";
 
-const STYLESHEETS = ["theme", "controls", "layout", "content"];
+const STYLESHEETS = ["theme", "controls", "layout", "navigation", "content", "tables"];
 
 /** Every string in the element is escaped, so users' text stays text. */
 export function sendPage(response: Response, page: VNode, status = 200): void {

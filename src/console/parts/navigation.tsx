@@ -1,0 +1,110 @@
+import type { VNode } from "preact";
+import { may, type OrgAction } from "../../access/abilities.js";
+import { byName } from "../../input/names.js";
+import { Button, Form } from "../../web/controls.js";
+import { Brand } from "../../web/page.js";
+import { useVisit, type Visit } from "../visit.js";
+import { labelOf } from "../wording.js";
+import { Person } from "./display.js";
+
+export interface Destination {
+  href: string;
+  label: string;
+  count?: number;
+}
+
+const ADMIN: [href: string, label: string, needs: OrgAction][] = [
+  ["/admin/people", "People", "manage_people"],
+  ["/admin/teams", "Teams", "administer"],
+  ["/admin/minds", "Mind directory", "administer"],
+  ["/admin/service-accounts", "Service accounts", "administer"],
+  ["/admin/audit", "Audit log", "administer"],
+  ["/admin/settings", "Organization", "administer"],
+];
+const MINDS_LISTED = 6;
+
+function sectionsOf({ caller, notices, waiting }: Visit): Record<string, Destination[]> {
+  if (!may(caller, "read")) return { "": [{ href: "/submit", label: "Submit content" }] };
+  const minds = caller.minds
+    .filter(({ archived }) => !archived)
+    .map(({ mind_id, name }) => ({ href: `/minds/${mind_id}`, label: name, name, count: waiting.get(mind_id) }))
+    .sort((a, b) => Number(Boolean(b.count)) - Number(Boolean(a.count)) || byName(a, b));
+  return {
+    "": [
+      { href: "/", label: "Memories" },
+      ...(notices ? [{ href: "/notices", label: "Notices", count: notices }] : []),
+    ],
+    Minds: [...minds.slice(0, MINDS_LISTED), { href: "/minds", label: "All minds" }],
+    Assistants: [
+      { href: "/connect", label: "Connect" },
+      { href: "/tokens", label: "Apps and tokens" },
+      ...(may(caller, "instruct") ? [{ href: "/instructions", label: "Instructions" }] : []),
+    ],
+    Admin: ADMIN.filter(([, , needs]) => may(caller, needs)).map(([href, label]) => ({ href, label })),
+  };
+}
+
+/** The destination that the path lies deepest under. */
+export function currentOf(destinations: readonly Destination[], path: string): string | undefined {
+  return destinations
+    .map(({ href }) => href)
+    .filter((href) => path === href || path.startsWith(`${href}/`))
+    .sort((a, b) => b.length - a.length)[0];
+}
+
+export function Links({ destinations, current }: { destinations: Destination[]; current?: string }): VNode {
+  return (
+    <ul class="links">
+      {destinations.map(({ href, label, count }) => (
+        <li key={href}>
+          <a href={href} aria-current={href === current ? "page" : undefined}>
+            <span>{label}</span>
+            {count ? <span class="count">{count}</span> : null}
+          </a>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+/** A sidebar on a wide screen. On a narrow one it is a popover, which needs no script. */
+export function Navigation({ under }: { under?: string }): VNode {
+  const visit = useVisit();
+  const { caller, csrf, path } = visit;
+  const sections = sectionsOf(visit);
+  const current = currentOf(Object.values(sections).flat(), under ?? path);
+  return (
+    <header class="sidebar">
+      <a class="skip button" href="#content">
+        Skip to content
+      </a>
+      <div class="masthead">
+        <a href="/">
+          <Brand />
+        </a>
+        <button type="button" class="button secondary" popovertarget="menu">
+          Menu
+        </button>
+      </div>
+      <nav id="menu" class="menu" popover="auto" aria-label="Main">
+        {Object.entries(sections)
+          .filter(([, destinations]) => destinations.length)
+          .map(([heading, destinations]) => (
+            <div key={heading}>
+              {heading && <p class="heading">{heading}</p>}
+              <Links destinations={destinations} current={current} />
+            </div>
+          ))}
+        <div class="account">
+          <Person name={caller.name} detail={`${labelOf(caller.role)} at ${caller.org.name}`} />
+          <Form action="/sign-out" csrf={csrf} layout="row">
+            <a class="button quiet" href="/account/password">
+              Password
+            </a>
+            <Button tone="quiet">Sign out</Button>
+          </Form>
+        </div>
+      </nav>
+    </header>
+  );
+}

@@ -1,0 +1,73 @@
+import type { ComponentChildren, VNode } from "preact";
+import { Notice } from "../../web/controls.js";
+import { Document } from "../../web/page.js";
+import { useVisit } from "../visit.js";
+import { currentOf, type Destination, Links, Navigation } from "./navigation.js";
+
+export interface ShellProps {
+  title: string;
+  /** Its name in the browser, where that is not the heading. It outlives the sign-in, so it never holds memory text. */
+  name?: string;
+  lead?: ComponentChildren;
+  /** The page above this one. */
+  back?: Destination;
+  actions?: ComponentChildren;
+  tabs?: Destination[];
+  /** For a page that is one form. */
+  narrow?: boolean;
+  children?: ComponentChildren;
+}
+
+export function Shell({ title, name = title, lead, back, actions, tabs, narrow, children }: ShellProps): VNode {
+  const { path } = useVisit();
+  return (
+    <Document title={name}>
+      <div class="shell">
+        <Navigation under={back?.href} />
+        <main id="content" class={narrow ? "stack narrow" : "stack"}>
+          <div class="page-head">
+            <div>
+              {back && (
+                <a class="back" href={back.href}>
+                  {back.label}
+                </a>
+              )}
+              <h1>{title}</h1>
+              {lead && <p class="muted">{lead}</p>}
+            </div>
+            {actions && <div class="actions">{actions}</div>}
+          </div>
+          {tabs && (
+            <nav class="tabs" aria-label="Sections">
+              <Links destinations={tabs} current={currentOf(tabs, path)} />
+            </nav>
+          )}
+          <Messages />
+          {children}
+        </main>
+      </div>
+    </Document>
+  );
+}
+
+function Messages(): VNode {
+  const { caller, path, report, refused } = useVisit();
+  return (
+    <>
+      {refused && <Notice tone="error">{refused.message}</Notice>}
+      {report && <Notice tone="success">{report.said}</Notice>}
+      {report?.warnings?.map((warning) => (
+        <Notice key={warning} tone="warning">
+          {warning}
+        </Notice>
+      ))}
+      {caller.hasNotices && path !== "/notices" && (
+        <Notice tone="warning">
+          <span>
+            There is something that you should know. <a href="/notices">Read the notice</a>
+          </span>
+        </Notice>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,18 @@
+import { may } from "../access/abilities.js";
+import { listTeams } from "../accounts/teams.js";
+import { listTeam } from "../minds/roster.js";
+import type { Visit } from "./visit.js";
+
+export type Options = [value: string, label: string][];
+
+/** The other staff by email address, for those who may see them. Guests and clients are typed in full. */
+export async function colleagueOptions({ session, caller }: Visit): Promise<Options> {
+  if (!may(caller, "see_people")) return [];
+  const { members } = await listTeam(session, { team: "Everyone" });
+  return members.flatMap(({ id, name, email }): Options => (email && id !== caller.id ? [[email, name]] : []));
+}
+
+/** The teams by id, for those who may see them. */
+export async function teamOptions({ session, caller }: Visit): Promise<Options> {
+  return may(caller, "see_people") ? (await listTeams(session)).map(({ id, name }) => [id, name]) : [];
+}
