@@ -3,6 +3,7 @@ import * as directory from "./0001-directory.js";
 import * as content from "./0002-content.js";
 import * as access from "./0003-access/index.js";
 import * as searchIndex from "./0004-search-index.js";
+import * as signIn from "./0005-sign-in.js";
 
 /** Forward only, applied in this order. A released migration never changes: add another. */
 export const migrations: Migrations = {
@@ -10,4 +11,5 @@ export const migrations: Migrations = {
   "0002-content": content,
   "0003-access": access,
   "0004-search-index": searchIndex,
+  "0005-sign-in": signIn,
 };

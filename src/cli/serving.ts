@@ -6,9 +6,17 @@ import { claimFolder } from "../owner/claim.js";
 import { exitWithFolder, stopRequested } from "../owner/lifetime.js";
 import type { Credentials } from "../owner/operations/accounts.js";
 import { shareFolder } from "../owner/share.js";
+import { firstAdminLink } from "../signin/reset-links.js";
 import type { Cli } from "./context.js";
 import { describeCredentials } from "./credentials.js";
 import { describeSetups, launcher, typed } from "./text.js";
+
+interface Addresses {
+  url: string;
+  mcp_url: string;
+  /** Only while no admin has a password. */
+  setup_url: string | undefined;
+}
 
 /** Serves until it is told to stop, then answers what it has begun and closes the store. */
 export async function serve(cli: Cli, address: { host: string; port: number }): Promise<void> {
@@ -22,7 +30,8 @@ export async function serve(cli: Cli, address: { host: string; port: number }): 
     const listener = await listen(app, address);
     const admin = await setUpIfEmpty(app);
     const sharing = embedded ? await shareFolder(app, { url: listener.url }) : undefined;
-    cli.print({ url: listener.url, mcp_url: `${app.baseUrl}/mcp`, ...admin }, greeting(app, listener.url, admin));
+    const addresses = { url: listener.url, mcp_url: `${app.baseUrl}/mcp`, setup_url: await firstAdminLink(app) };
+    cli.print({ ...addresses, ...admin }, greeting(app, addresses, admin));
     await stopping;
     await Promise.all([listener.close(), sharing?.close()]);
   } finally {
@@ -30,16 +39,20 @@ export async function serve(cli: Cli, address: { host: string; port: number }): 
   }
 }
 
-function greeting(app: App, url: string, admin: Credentials | undefined): string {
-  const { databaseUrl, dataDir } = app.config;
-  const heading = `Mindkeep is listening on ${url}\nMCP:   ${app.baseUrl}/mcp\nStore: ${databaseUrl ? "PostgreSQL" : dataDir}`;
-  const addPeople = `Add a teammate:  ${typed("user", "add", "EMAIL", "--active")}`;
-  if (!admin) return [heading, `Get a token:     ${typed("user", "token")} [EMAIL]\n${addPeople}`].join("\n\n");
+function greeting(app: App, addresses: Addresses, admin: Credentials | undefined): string {
+  const { url, mcp_url, setup_url } = addresses;
+  const store = app.config.databaseUrl ? "PostgreSQL" : app.config.dataDir;
+  const heading = `Mindkeep is listening on ${url}\nMCP:     ${mcp_url}\nConsole: ${app.baseUrl}\nStore:   ${store}`;
+  // Last, where the eye lands: it is the one thing that a newcomer has to do.
+  const next = setup_url
+    ? `Open this link to choose the admin's password. It works once, for a day:\n\n  ${setup_url}`
+    : `Invite people in the console. Forgot a password? ${typed("user", "reset-password", "EMAIL")}`;
+  if (!admin) return [heading, `Get a token: ${typed("user", "token")} [EMAIL]`, next].join("\n\n");
   return [
     heading,
     `This store was empty, so it now has its first account:\n${describeCredentials(admin)}`,
     "Connect an assistant:",
     describeSetups(httpSetups({ baseUrl: app.baseUrl, token: admin.token, launcher: launcher() })),
-    addPeople,
+    next,
   ].join("\n\n");
 }

@@ -1,6 +1,8 @@
 import type { Request, RequestHandler } from "express";
 import { authenticate } from "../access/authenticate.js";
 import type { App, Session } from "../app/app.js";
+import { authenticateAccessToken, isAccessToken } from "../oauth/access-token.js";
+import { originOf, RESOURCE_METADATA } from "../oauth/addresses.js";
 import { Refusal } from "../refusal.js";
 
 const sessions = new WeakMap<Request, Session>();
@@ -20,11 +22,13 @@ export function requireBearer(app: App, withoutToken?: () => Promise<Session>): 
   return async (request, response, next): Promise<void> => {
     const header = request.headers.authorization;
     try {
-      const session = header === undefined && withoutToken ? withoutToken() : authenticate(app, tokenIn(header));
+      const session = header === undefined && withoutToken ? withoutToken() : bearerOf(app, request);
       sessions.set(request, await session);
     } catch (error) {
       if (error instanceof Refusal && error.code === "unauthenticated") {
-        response.set("WWW-Authenticate", `Bearer realm="mindkeep"${header ? ', error="invalid_token"' : ""}`);
+        const fault = header ? ', error="invalid_token"' : "";
+        const metadata = `${originOf(app, request)}${RESOURCE_METADATA}/mcp`;
+        response.set("WWW-Authenticate", `Bearer realm="mindkeep"${fault}, resource_metadata="${metadata}"`);
       }
       throw error;
     }
@@ -32,8 +36,16 @@ export function requireBearer(app: App, withoutToken?: () => Promise<Session>): 
   };
 }
 
+/** An OAuth access token is good at /mcp alone: anywhere else it is looked up as an API token, and is not found. */
+function bearerOf(app: App, request: Request): Promise<Session> {
+  const token = tokenIn(request.headers.authorization);
+  const atMcp = request.baseUrl.toLowerCase() === "/mcp";
+  return atMcp && isAccessToken(token) ? authenticateAccessToken(app, token) : authenticate(app, token);
+}
+
 function tokenIn(header: string | undefined): string {
   const token = /^Bearer +(\S+)$/i.exec(header ?? "")?.[1];
-  if (!token) throw new Refusal("unauthenticated", 'Send a token, in the header "Authorization: Bearer TOKEN".');
+  if (!token)
+    throw new Refusal("unauthenticated", 'Sign in, or send a token in the header "Authorization: Bearer TOKEN".');
   return token;
 }

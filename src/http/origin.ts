@@ -7,6 +7,8 @@ import { Refusal } from "../refusal.js";
 
 const LOOPBACK = new Set(["localhost", "127.0.0.1", "[::1]"]);
 const HOST_HEADER = /^(\[[\da-f:.]+\]|[\w.-]+)(:\d{1,5})?$/;
+/** OAuth's endpoints for apps take no cookie, and an app may be a web page. */
+const OPEN_TO_PAGES = /^\/(\.well-known\/oauth-|(register|token|revoke)$)/;
 
 const variables = z.object({ MINDKEEP_ALLOWED_HOSTS: z.string().default("") });
 
@@ -43,7 +45,7 @@ export function checkHostAndOrigin(config: Config, listeningOn: string): Request
       );
     }
     const { origin } = request.headers;
-    if (origin !== undefined && !isOwnPage(origin, name, port)) {
+    if (origin !== undefined && !OPEN_TO_PAGES.test(request.path) && !isOwnPage(origin, name, port)) {
       throw new Refusal(
         "forbidden",
         "Pages of other sites may not call this server. If that site is this server's address, set MINDKEEP_PUBLIC_URL to it.",

@@ -1,6 +1,9 @@
 import { type RequestHandler, Router } from "express";
 import type { App } from "../app/app.js";
+import { oauthRoutes } from "../oauth/routes.js";
+import { signInRoutes } from "../signin/routes.js";
 import { transferRouter } from "../transfer/routes.js";
+import { webAssets } from "../web/assets.js";
 import { requireBearer } from "./bearer.js";
 import { healthRouter } from "./health.js";
 import { jsonBody } from "./json-body.js";
@@ -16,5 +19,5 @@ export function callerRoutes(bearer: RequestHandler): Router {
 
 /** All that `serve` answers, in order. */
 export function serverRoutes(app: App): Router[] {
-  return [callerRoutes(requireBearer(app)), healthRouter(app)];
+  return [callerRoutes(requireBearer(app)), healthRouter(app), webAssets(), oauthRoutes(app), signInRoutes(app)];
 }

@@ -1,0 +1,95 @@
+import type { VNode } from "preact";
+import type { Caller } from "../access/caller.js";
+import { byName } from "../input/names.js";
+import { type FormState, Problem } from "../signin/pages/shared.js";
+import { Button, Choice, Form, Group, Notice, Select } from "../web/controls.js";
+import { PlainPage } from "../web/page.js";
+import { isDocumentAddress } from "./fetch-document.js";
+import type { GrantRequest } from "./grants.js";
+import { destinationOf } from "./redirects.js";
+
+interface ConsentProps extends FormState {
+  caller: Caller;
+  request: GrantRequest;
+  /** The app asked for no more than reading. */
+  readsOnly: boolean;
+  /** This page's own address, which carries the request. */
+  path: string;
+  /** The request again, for the form. */
+  hidden: Record<string, string | undefined>;
+}
+
+const CLEARANCES = [
+  ["restricted", "All that I can read"],
+  ["sensitive", "Open and sensitive, not restricted"],
+  ["open", "Open only"],
+] as const;
+
+export function ConsentPage({ caller, request, readsOnly, path, hidden, csrf, problem }: ConsentProps): VNode {
+  const { client_id, client_name } = request.client;
+  const { address, local } = destinationOf(request.redirectUri);
+  return (
+    <PlainPage
+      title={`Connect ${client_name}?`}
+      lead={`It will act as ${caller.name} (${caller.email}) at ${caller.org.name}, and never with more access than you have.`}
+      footer="You can disconnect it at any time on the Connect page."
+    >
+      <Problem problem={problem} />
+      <Notice tone="warning">
+        Access goes to {local && "an app on this device, at "}
+        <strong>{address}</strong>.{" "}
+        {isDocumentAddress(client_id)
+          ? `Its name is given by ${new URL(client_id).host}.`
+          : "The app chose its own name."}{" "}
+        Allow it only if you just asked to connect it.
+      </Notice>
+      <Form action="/authorize" csrf={csrf} hidden={hidden}>
+        {caller.role === "client" ? (
+          <p>It can submit content for review. It cannot read anything.</p>
+        ) : (
+          <Limits caller={caller} readsOnly={readsOnly} />
+        )}
+        <div class="actions">
+          <Button name="decision" value="allow">
+            Allow
+          </Button>
+          <Button name="decision" value="deny" tone="secondary">
+            Cancel
+          </Button>
+        </div>
+      </Form>
+      <Form action="/sign-out" csrf={csrf} hidden={{ next: path }}>
+        <Button tone="quiet">Use another account</Button>
+      </Form>
+    </PlainPage>
+  );
+}
+
+function Limits({ caller, readsOnly }: Pick<ConsentProps, "caller" | "readsOnly">): VNode {
+  const minds = caller.minds.toSorted(byName);
+  const hasNamesake = (name: string): boolean => minds.filter((mind) => mind.name === name).length > 1;
+  return (
+    <>
+      <Group legend="What it may do">
+        {!readsOnly && <Choice type="radio" name="access" value="write" label="Read and write" checked />}
+        <Choice type="radio" name="access" value="read" label="Read only" checked={readsOnly} />
+      </Group>
+      <Select label="Which memories it may read" name="clearance" value="restricted" options={CLEARANCES} />
+      {minds.length > 0 && (
+        <Group
+          legend="Limit it to these minds"
+          hint="With none ticked, it reaches all your minds and your memories outside them."
+        >
+          {minds.map(({ mind_id, name, role }) => (
+            <Choice
+              key={mind_id}
+              name="minds"
+              value={mind_id}
+              label={hasNamesake(name) ? `${name} (${role}, ${mind_id.slice(0, 8)})` : name}
+            />
+          ))}
+        </Group>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,120 @@
+import { InvalidRequestError, OAuthError, TooManyRequestsError } from "@modelcontextprotocol/sdk/server/auth/errors.js";
+import { authorizationHandler } from "@modelcontextprotocol/sdk/server/auth/handlers/authorize.js";
+import { clientRegistrationHandler } from "@modelcontextprotocol/sdk/server/auth/handlers/register.js";
+import { revocationHandler } from "@modelcontextprotocol/sdk/server/auth/handlers/revoke.js";
+import { tokenHandler } from "@modelcontextprotocol/sdk/server/auth/handlers/token.js";
+import express, { type ErrorRequestHandler, type Request, type RequestHandler, type Response, Router } from "express";
+import { z } from "zod";
+import type { App } from "../app/app.js";
+import { pageSecurity } from "../signin/browser-session.js";
+import { fieldsOf, showErrors } from "../signin/forms.js";
+import { networkReader } from "../signin/network.js";
+import { ProblemPage } from "../signin/pages/shared.js";
+import { countTry, tryAgainIn } from "../signin/throttle.js";
+import { sendPage } from "../web/page.js";
+import { originOf } from "./addresses.js";
+import { hasFreshDocument, registerFromDocument, secretDigest } from "./clients.js";
+import { isDocumentAddress, PUBLIC_INTERNET, type Reach } from "./fetch-document.js";
+import { metadataRoutes } from "./metadata.js";
+import { createProvider } from "./provider.js";
+
+/**
+ * OAuth 2.1, on the SDK's handlers. They are mounted one by one, because its router fixes the issuer before the port
+ * is known, and keeps its rate limits in one process's memory.
+ */
+export function oauthRoutes(app: App, reach: Reach = PUBLIC_INTERNET): Router {
+  const provider = createProvider(app);
+  const options = { provider, rateLimit: false } as const;
+  const placeOf = networkReader(app);
+
+  async function throttle(kind: "registration" | "clientDocument", request: Request): Promise<void> {
+    const wait = await countTry(app, [kind, placeOf(request)]);
+    if (wait) throw new TooManyRequestsError(`Too many apps were introduced from your network. ${tryAgainIn(wait)}`);
+  }
+
+  const throttleRegistration: RequestHandler = async (request, _response, next) => {
+    if (request.method === "POST") await throttle("registration", request);
+    next();
+  };
+
+  // Only here, so that the outage of an app's site does not stop its tokens from being refreshed.
+  const readClientDocument: RequestHandler = async (request, _response, next) => {
+    const id = parametersOf(request).client_id ?? "";
+    if (isDocumentAddress(id) && !(await hasFreshDocument(app, id))) {
+      await throttle("clientDocument", request);
+      await registerFromDocument(app, id, reach);
+    }
+    next();
+  };
+
+  const authorize = Router()
+    .use(pageSecurity(app, { bodyLimit: 2 ** 16, formsLeave: true }), answerBrowsers(app), readClientDocument)
+    .use(authorizationHandler(options))
+    .use(answerOAuthErrors, showErrors(app));
+  const register = clientRegistrationHandler({
+    clientsStore: provider.clientsStore,
+    rateLimit: false,
+    clientIdGeneration: false,
+    clientSecretExpirySeconds: 0,
+  });
+  const credentials = [express.urlencoded({ extended: false, inflate: false }), digestClientSecret];
+  return Router()
+    .use(metadataRoutes(app))
+    .use("/authorize", authorize)
+    .use("/register", throttleRegistration, register)
+    .use("/token", credentials, tokenHandler(options))
+    .use("/revoke", credentials, revocationHandler(options))
+    .use(answerUnreadable, answerOAuthErrors);
+}
+
+function parametersOf(request: Request): Record<string, string | undefined> {
+  return fieldsOf(request.method === "POST" ? request.body : request.query);
+}
+
+const digestClientSecret: RequestHandler = (request, _response, next) => {
+  const basic = /^Basic +(\S+)$/i.exec(request.get("authorization") ?? "")?.[1];
+  // Ids and secrets are made of characters that need no decoding.
+  const [id, secret] = basic ? Buffer.from(basic, "base64").toString().split(":") : [];
+  const { client_id = id, client_secret = secret } = fieldsOf(request.body);
+  request.body = { ...request.body, client_id, client_secret: client_secret && secretDigest(client_secret) };
+  next();
+};
+
+const ADVICE = "Remove Mindkeep from the app and add it again.";
+
+/** Amends the SDK's answers: a person gets a page in place of JSON, and an app always gets `state` and `iss` (RFC 9207). */
+function answerBrowsers(app: App): RequestHandler {
+  return (request, response, next): void => {
+    const location = response.location.bind(response);
+    response.location = (address): Response => {
+      if (address.startsWith("/")) return location(address);
+      const back = new URL(address);
+      const { state } = parametersOf(request);
+      if (state !== undefined) back.searchParams.set("state", state);
+      back.searchParams.set("iss", originOf(app, request));
+      return location(back.href);
+    };
+    if (request.accepts("json", "html") === "html") {
+      response.json = (body: unknown): Response => {
+        const { error_description = "" } = fieldsOf(body);
+        // The SDK describes a malformed request with a dump of its parser's findings.
+        const why = error_description.startsWith("[") ? "Its request is malformed" : error_description;
+        const problem = `${why.replace(/\.$/, "")}. ${response.statusCode === 400 ? ADVICE : ""}`;
+        sendPage(response, ProblemPage({ title: "This app cannot connect", problem }), response.statusCode);
+        return response;
+      };
+    }
+    next();
+  };
+}
+
+const unreadable = z.object({ status: z.number().min(400).max(499) });
+
+const answerUnreadable: ErrorRequestHandler = (error: unknown, _request, _response, next) => {
+  next(unreadable.safeParse(error).success ? new InvalidRequestError("The body is too large or malformed.") : error);
+};
+
+const answerOAuthErrors: ErrorRequestHandler = (error: unknown, _request, response, next) => {
+  if (!(error instanceof OAuthError)) next(error);
+  else response.status(error instanceof TooManyRequestsError ? 429 : 400).json(error.toResponseObject());
+};

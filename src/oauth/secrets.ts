@@ -1,0 +1,69 @@
+import { type RawBuilder, sql } from "kysely";
+import { newSecret, sha256 } from "../accounts/secrets.js";
+import type { Db, Row } from "../db/schema.js";
+import { oauthTables, type SecretKind } from "./tables.js";
+
+export const LIFE_SECONDS: Record<SecretKind, number> = { code: 300, access: 3600, refresh: 30 * 24 * 3600 };
+export const PREFIXES: Record<SecretKind, string> = { code: "mkc_", access: "mka_", refresh: "mkr_" };
+
+export interface GrantKey {
+  org_id: string;
+  token_id: string;
+}
+
+/** A secret that has not expired, with its grant, which may have been revoked. */
+export interface Found extends GrantKey, Pick<Row<"tokens">, "account_id" | "read_only"> {
+  kind: SecretKind;
+  /** The hash of the grant's row in tokens. Nobody holds its secret: access tokens stand in for it. */
+  token_hash: Uint8Array;
+  role: string;
+  client_id: string;
+  redirect_uri: string;
+  code_challenge: string;
+  resource: string;
+}
+
+export function expiryOf(kind: SecretKind): RawBuilder<Date> {
+  return sql<Date>`now() + make_interval(secs => ${LIFE_SECONDS[kind]})`;
+}
+
+export async function issueSecret(db: Db, { org_id, token_id }: GrantKey, kind: SecretKind): Promise<string> {
+  const { secret, hash } = newSecret(PREFIXES[kind]);
+  await oauthTables(db)
+    .insertInto("oauth_secrets")
+    .values({ org_id, token_id, hash, kind, expires_at: expiryOf(kind) })
+    .execute();
+  return secret;
+}
+
+export function findSecret(db: Db, secret: string): Promise<Found | undefined> {
+  return oauthTables(db)
+    .selectFrom("oauth_secrets as s")
+    .innerJoin("oauth_grants as g", (join) =>
+      join.onRef("g.org_id", "=", "s.org_id").onRef("g.token_id", "=", "s.token_id"),
+    )
+    .innerJoin("tokens as t", (join) => join.onRef("t.org_id", "=", "g.org_id").onRef("t.id", "=", "g.token_id"))
+    .innerJoin("accounts as a", (join) => join.onRef("a.org_id", "=", "t.org_id").onRef("a.id", "=", "t.account_id"))
+    .selectAll("g")
+    .select(["s.kind", "t.hash as token_hash", "t.account_id", "t.read_only", "a.role"])
+    .where("s.hash", "=", sha256(secret))
+    .where("s.expires_at", ">", sql<Date>`now()`)
+    .executeTakeFirst();
+}
+
+/** False when it had been used before. */
+export async function useSecret(db: Db, secret: string): Promise<boolean> {
+  const first = await oauthTables(db)
+    .updateTable("oauth_secrets")
+    .set({ used: true })
+    .where("hash", "=", sha256(secret))
+    .where("used", "=", false)
+    .returning("kind")
+    .executeTakeFirst();
+  return first !== undefined;
+}
+
+export async function forgetExpiredSecrets(db: Db): Promise<void> {
+  await sql`delete from oauth_secrets where hash in (
+    select hash from oauth_secrets where expires_at <= now() for update skip locked)`.execute(db);
+}
