@@ -61,9 +61,13 @@ export async function insertMemories(app: App, call: Call, drafts: readonly Draf
   const { rows: numbers } = await sql<{ seq: number }>`
     select nextval('memories_seq_seq') as seq from generate_series(1, ${drafts.length}::integer)`.execute(call.db);
   const written: { draft: Draft; memory: MemoryRow }[] = [];
+  const entered = new Map<string, number>();
   for (const [at, draft] of drafts.entries()) {
     requireType(grantOn(call.caller, draft.home.mind_id), draft.type);
-    const compartment = await enterCompartment(call, draft.home, draft.type, draft.label.sensitivity);
+    const place = JSON.stringify([draft.home, draft.type, draft.label.sensitivity]);
+    const compartment =
+      entered.get(place) ?? (await enterCompartment(call, draft.home, draft.type, draft.label.sensitivity));
+    entered.set(place, compartment);
     written.push({ draft, memory: rowOf(call, draft, compartment, Number(numbers[at]?.seq)) });
   }
   const values = written.map(({ memory: { dated_at: _generated, ...row } }) => ({
@@ -89,8 +93,11 @@ export async function insertMemories(app: App, call: Call, drafts: readonly Draf
   );
   if (keys.length) await call.db.insertInto("idempotency_keys").values(keys).execute();
 
+  await app.search.indexAll(
+    call,
+    written.map(({ draft, memory }) => ({ memory, text: draft.prepared.indexed })),
+  );
   for (const { draft, memory } of written) {
-    await app.search.index(call, memory, draft.prepared.indexed, { replace: false });
     const event = { mindId: memory.mind_id, targetId: memory.id };
     const level = levelOf(memory.sensitivity);
     call.audit({ ...event, action: "memory.store", details: { sensitivity: level, supersedes: draft.supersedes } });

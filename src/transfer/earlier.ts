@@ -1,4 +1,4 @@
-import { sql } from "kysely";
+import { type RawBuilder, sql } from "kysely";
 import type { Call } from "../access/call.js";
 import { readableIn } from "../access/caller.js";
 import { sha256 } from "../accounts/secrets.js";
@@ -9,22 +9,23 @@ import type { Candidate, Target } from "./candidates.js";
 /** What an earlier import or write left for a key: the memory, and its level at that time. */
 export type Earlier = Pick<Row<"idempotency_keys">, "memory_id" | "sensitivity">;
 
+/** Cast before the lookup: under row-level security, a condition that calls a function cannot use an index. */
+function hashes(values: readonly Buffer[]): RawBuilder<unknown> {
+  return sql`${values.map((value) => `\\x${value.toString("hex")}`)}::text[]::bytea[]`;
+}
+
 /** Keys are the caller's own, so this also finds what they stored and cannot read. */
 export async function findKeys(call: Call, keys: readonly string[]): Promise<Map<string, Earlier>> {
   if (keys.length === 0) return new Map();
-  const byHash = new Map(keys.map((key) => [sha256(key).toString("hex"), key]));
-  const rows = await call.db
-    .selectFrom("idempotency_keys")
-    .select(["key", "memory_id", "sensitivity"])
-    .where("org_id", "=", call.caller.org.id)
-    .where("account_id", "=", call.caller.id)
-    .where(
-      "key",
-      "in",
-      [...byHash.keys()].map((hash) => Buffer.from(hash, "hex")),
-    )
-    .execute();
-  return new Map(rows.map(({ key, ...earlier }) => [byHash.get(Buffer.from(key).toString("hex")) ?? "", earlier]));
+  // Lateral, so that each key is one index lookup even while the statistics still say that the table is small.
+  const { rows } = await sql<Earlier & { at: number }>`
+    select wanted.at::integer, found.* from unnest(${hashes(keys.map(sha256))})
+      with ordinality wanted (hash, at),
+    lateral (select memory_id, sensitivity from idempotency_keys
+      where org_id = ${call.caller.org.id} and account_id = ${call.caller.id} and key = wanted.hash limit 1) found`.execute(
+    call.db,
+  );
+  return new Map(rows.map(({ at, ...earlier }) => [keys[at - 1] ?? "", earlier]));
 }
 
 /** The readable compartments of exactly this place: outside minds, those shared with nobody. */
@@ -55,17 +56,14 @@ export async function findTwins(
   const here = new Set(await compartmentsOf(call, target));
   const sought = candidates.map((candidate) => ({ ...candidate, fingerprint: fingerprintOf(candidate.text) }));
   const ids = candidates.flatMap(({ record }) => (record ? [record.id] : []));
-  const memories = db.selectFrom("memories").selectAll().where("org_id", "=", caller.org.id);
-  const rows = [
-    ...(ids.length > 0 ? await memories.where("id", "in", ids).execute() : []),
-    ...(await memories
-      .where(
-        "fingerprint",
-        "in",
-        sought.map(({ fingerprint }) => fingerprint),
-      )
-      .execute()),
-  ];
+  const { rows } = await sql<MemoryRow>`
+    select found.* from unnest(${ids}::uuid[]) wanted,
+    lateral (select * from memories where org_id = ${caller.org.id} and id = wanted limit 1) found
+    union all
+    select found.* from unnest(${hashes(sought.map(({ fingerprint }) => fingerprint))}) hash,
+    lateral (select * from memories where org_id = ${caller.org.id} and fingerprint = hash order by seq) found`.execute(
+    db,
+  );
 
   const twins = new Map<string, MemoryRow>();
   for (const { key, fingerprint, occurredAt, record } of sought) {
