@@ -1,4 +1,4 @@
-// Imports one large JSON array through the built command, and reports each process's time and peak memory.
+// Imports one large JSON array with the built command, exports it, and reports time and peak memory.
 // Usage: npx tsx bench/import.ts [ROWS]. It uses MINDKEEP_EMBEDDINGS as set, and a temporary embedded store.
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -42,15 +42,20 @@ const server = mindkeep("serve", "--port", "0");
 try {
   const serverReport = text(server.stderr);
   await once(server.stdout, "data");
-  for (const run of ["First import", "Repeated"]) {
+  const runs = {
+    Import: ["import", file],
+    "Import again": ["import", file],
+    Export: ["export", "--output", join(folder, "export.json")],
+  };
+  for (const [run, args] of Object.entries(runs)) {
     const started = performance.now();
-    const command = mindkeep("import", file);
+    const command = mindkeep(...args);
     const [summary, report] = await Promise.all([text(command.stdout), text(command.stderr)]);
     console.log(`${run}: ${Math.round((performance.now() - started) / 1000)} s. ${summary.split("\n")[0]}`);
     console.log(`  command: ${report.trim()}`);
   }
   server.kill();
-  console.log(`Server, for both: ${(await serverReport).trim()}`);
+  console.log(`Server, for all three: ${(await serverReport).trim()}`);
 } finally {
   server.kill();
   rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
