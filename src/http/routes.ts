@@ -1,5 +1,6 @@
 import { type RequestHandler, Router } from "express";
 import type { App } from "../app/app.js";
+import { consoleRoutes } from "../console/routes.js";
 import { oauthRoutes } from "../oauth/routes.js";
 import { signInRoutes } from "../signin/routes.js";
 import { transferRouter } from "../transfer/routes.js";
@@ -19,5 +20,12 @@ export function callerRoutes(bearer: RequestHandler): Router {
 
 /** All that `serve` answers, in order. */
 export function serverRoutes(app: App): Router[] {
-  return [callerRoutes(requireBearer(app)), healthRouter(app), webAssets(), oauthRoutes(app), signInRoutes(app)];
+  return [
+    callerRoutes(requireBearer(app)),
+    healthRouter(app),
+    webAssets(),
+    oauthRoutes(app),
+    signInRoutes(app),
+    consoleRoutes(app),
+  ];
 }
