@@ -1,0 +1,210 @@
+import { randomUUID } from "node:crypto";
+
+/**
+ * Calls that between them use every tool, action and argument, aimed at the given things. An admin who owns all of
+ * those succeeds with each, in this order.
+ */
+export function toolCases({
+  mind,
+  memory,
+  spare,
+  personal,
+  submissions,
+  instruction,
+  token,
+  person,
+  team,
+  firm = "Renamed",
+}) {
+  const member = person;
+  const email = "newcomer@example.com";
+  const period = { since: "2020-01-01", until: "2100-01-01" };
+  return {
+    whoami: [{}],
+    list_minds: [{}],
+    search_memory: [
+      { limit: 3 },
+      { mind },
+      { query: "When does the harbor contract renew?", limit: 3 },
+      { query: "renewal price agreed with Dana in March 2025", mind, include_superseded: true },
+      { query: "launch party", type: "conversation" },
+      { query: "lawsuit attorney" },
+      { tags: ["contract"], ...period },
+      { created_by: person, created_by_role: "owner" },
+      { parent_id: memory },
+      { forgotten: true },
+    ],
+    get_memory: [{ id: memory, history: true }, { id: memory, version: 1, offset: 0 }, { id: personal }],
+    get_context: [{ mind }, {}],
+    prepare_brief: [
+      { mind, topic: "contract renewal", attendees: ["Dana"] },
+      { mind, save: true },
+    ],
+    export_mind: [{ mind }, { mind, format: "handoff", up_to: "restricted" }, { mind, format: "csv" }],
+    list_team: [{ mind }, { team }, {}],
+    explain_access: [{ id: memory }, { id: personal, person }, { mind }],
+    audit_log: [
+      { mind, limit: 5 },
+      { actor: person, role: "owner", action: "store", ...period },
+    ],
+    store_memory: [
+      { mind, content: "The harbor contract renews in March.", occurred_at: "2025-03-01" },
+      {
+        mind,
+        content: "The harbor contract renews each March.",
+        type: "decision",
+        title: "Renewal",
+        tags: ["contract"],
+      },
+      { mind, content: "The harbor lawsuit is with our attorney.", idempotency_key: "first" },
+      { mind, content: "Dana prefers mornings.", sensitivity: "sensitive" },
+      { content: "The harbor contract renews in March." },
+      { content: "Lunch is at noon.", people: [person], teams: [team] },
+      { content: "A reply.", parent_id: memory },
+      { content: "A summary.", derived_from: [memory] },
+      { mind, content: "A correction.", supersedes: memory },
+    ],
+    update_memory: [
+      { id: memory, content: "A rewrite.", title: "New", tags: ["new"], type: "lesson", expected_version: 2 },
+      { id: memory, sensitivity: "open" },
+      { id: personal, content: "A private rewrite." },
+    ],
+    share_memory: [
+      { id: personal, add_people: [person], add_teams: [team] },
+      { id: personal, remove_people: [person], remove_teams: [team] },
+      { id: personal, move_to_mind: mind },
+    ],
+    forget_memory: ["forget", "restore", "purge"].map((action) => ({ id: spare, action })),
+    ingest_content: [
+      { mind, content: "Minutes of the harbor call.", title: "Call", source: "mail", occurred_at: "2025-04-01" },
+    ],
+    review_pending: [
+      { mind },
+      { mind, id: submissions[0] },
+      { mind, approve: [submissions[0]], sensitivity: "open" },
+      { mind, reject: [submissions[1]] },
+    ],
+    set_instruction: [
+      { text: "Be brief.", topic: "length", priority: 1, weight: 2 },
+      { text: "Be warm.", mind },
+      { text: "Be exact.", team },
+      { text: "Be lawful.", scope: "organization", mandatory: true },
+      { id: instruction, mind },
+      { id: instruction, text: "Be kind." },
+      { id: instruction, remove: true },
+    ],
+    create_mind: [{ name: "Initech", description: "A new client", scope: "team", teams: [team] }],
+    add_team_member: [
+      { mind, member, role: "va", reason: "Joins" },
+      { mind, member: "helpdesk@example.com", until: "2d", reason: "A ticket" },
+      { team, member },
+    ],
+    update_role: [
+      { mind, member, role: "viewer" },
+      { mind, member, clearance: "sensitive", until: "2d", reason: "Cover" },
+    ],
+    remove_team_member: [
+      { mind, member },
+      { team, member },
+    ],
+    configure_mind: [
+      { mind },
+      { mind, name: "Umbrella", description: "Changed", brand_voice: "Plain" },
+      { mind, settings: { tone: "dry" }, sensitive_terms: ["Osprey"] },
+      { mind, scope: "team", teams: [team], existing_viewers: "remove", withheld: "hide", archived: false },
+      { mind, roles: [{ name: "viewer", clearance: "restricted" }] },
+    ],
+    manage_token: [
+      { action: "list" },
+      { action: "create", name: "agent", read_only: true, minds: [mind], clearance: "open", expires: "1d" },
+      { action: "create", service_account: "Robot", role: "member" },
+      { action: "revoke", id: token },
+    ],
+    manage_team: [
+      { action: "list" },
+      { action: "create", name: "Interns" },
+      { action: "set_clearance", name: team, clearance: "open" },
+      { action: "rename", name: team, new_name: "Renamed" },
+      { action: "delete", name: "Interns" },
+    ],
+    transfer_ownership: [{ mind, member }],
+    manage_user: [
+      { action: "list", query: "example" },
+      { action: "get", email: person },
+      { action: "invite", email, name: "Nina Newcomer", role: "guest" },
+      { action: "resend", email },
+      { action: "set_role", email: person, role: "creator" },
+      { action: "disable", email: person },
+      { action: "enable", email: person },
+      { action: "delete", email: person },
+    ],
+    manage_organization: [
+      { action: "get" },
+      { action: "list_minds" },
+      { action: "configure", name: firm, time_zone: "Europe/Oslo", features: { import: false } },
+      { action: "emergency_access", mind, reason: "An incident", until: "1h" },
+      { action: "reassign_mind", mind, member: "me" },
+    ],
+  };
+}
+
+export const resourceCases = ({ mind, memory, personal }) => ({
+  "mindkeep://memories/{id}": [memory, personal].map((id) => `mindkeep://memories/${id}`),
+  "mindkeep://minds/{mind}/brand-voice": [`mindkeep://minds/${mind}/brand-voice`],
+});
+
+export const promptCases = ({ mind }) => ({ context: [{ mind }, {}] });
+
+/** Every case as `{ label, ask }`. `ask(speaker)` gives `{ ok, … }` with the whole answer, or its refusal. */
+export function requests(targets) {
+  const settled = (asking) =>
+    asking.then(
+      (result) => ({ ok: true, result }),
+      ({ code, message }) => ({ ok: false, code, text: message }),
+    );
+  const each = (cases, ask) =>
+    Object.entries(cases).flatMap(([name, list]) =>
+      list.map((args) => ({
+        name,
+        args,
+        label: `${name} ${JSON.stringify(args)}`,
+        ask: (who) => ask(who, name, args),
+      })),
+    );
+  return [
+    ...each({ listTools: [{}], listResources: [{}], listResourceTemplates: [{}], listPrompts: [{}] }, (who, method) =>
+      settled(who.client[method]()),
+    ),
+    ...each(resourceCases(targets), (who, _template, uri) => settled(who.client.readResource({ uri }))),
+    ...each(promptCases(targets), (who, name, args) => settled(who.client.getPrompt({ name, arguments: args }))),
+    ...each(toolCases(targets), (who, name, args) => who.attempt(name, args)),
+  ];
+}
+
+/** Ids of things that never existed. */
+export function absent() {
+  const [mind, memory, spare, personal, instruction, token, ...submissions] = Array.from({ length: 8 }, () =>
+    randomUUID(),
+  );
+  return { mind, memory, spare, personal, instruction, token, submissions };
+}
+
+/** Fills a mind that `owner` has made, and returns the things for cases to aim at. `say` words each text. */
+export async function furnish(owner, mind, say, sensitivity) {
+  const store = (what, args) => owner.store(say(what), { occurred_at: "2025-02-01", ...args });
+  const described = { mind, sensitivity, title: say("title"), tags: ["contract", say("tag")] };
+  const memory = await store("harbor contract", { ...described, type: "decision" });
+  await owner.call("update_memory", { id: memory, content: say("harbor contract, edited") });
+  await store("child", { parent_id: memory, type: "task" });
+  const submit = async (what) =>
+    (await owner.call("ingest_content", { mind, content: say(what), title: say("call") })).id;
+  return {
+    mind,
+    memory,
+    spare: await store("spare", { mind, sensitivity }),
+    personal: await store("personal"),
+    submissions: [await submit("first submission"), await submit("second submission")],
+    instruction: (await owner.call("set_instruction", { text: say("instruction") })).id,
+    token: (await owner.call("manage_token", { action: "create", name: say("token") })).id,
+  };
+}

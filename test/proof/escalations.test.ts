@@ -1,0 +1,48 @@
+import { expect, test } from "vitest";
+import { acme, useWorld } from "../support/world.js";
+
+const world = useWorld({ MINDKEEP_EMBEDDINGS: "none" });
+
+test("emergency access lends no reach to a role that may change memories", async () => {
+  const { owner, admin } = await acme(world);
+  const id = await owner.store("The lawsuit is with our attorney", { mind: "Acme" });
+  await owner.call("configure_mind", { mind: "Acme", roles: [{ name: "editor", clearance: "open", types: ["note"] }] });
+  await owner.call("add_team_member", { mind: "Acme", member: "Ada", role: "editor" });
+  await admin.call("manage_organization", { action: "emergency_access", mind: "Acme", reason: "An incident" });
+
+  expect(await admin.code("get_memory", { id })).toBe("ok");
+  expect.soft(await admin.code("update_memory", { id, sensitivity: "open" })).toBe("forbidden");
+  expect.soft(await admin.code("forget_memory", { id })).toBe("forbidden");
+  expect.soft(await admin.code("store_memory", { mind: "Acme", content: "Call them", type: "task" })).toBe("forbidden");
+});
+
+test("a revoked token does not live on in the tokens that it made", async () => {
+  const { owner } = await acme(world);
+  const agent = await owner.agent({ name: "agent" });
+  const copy = await (await agent.agent({ name: "copy" })).agent({ name: "copy of the copy" });
+  await owner.call("manage_token", { action: "revoke", id: (await agent.call("whoami")).token.id });
+  expect(await copy.code("whoami")).toBe("unauthenticated");
+});
+
+test("a new sensitive term also covers the old versions that hold it", async () => {
+  const { owner, va } = await acme(world);
+  const id = await owner.store("Bluebird starts in May", { mind: "Acme" });
+  await owner.call("update_memory", { id, content: "The project starts in May" });
+  await owner.call("configure_mind", { mind: "Acme", sensitive_terms: ["Bluebird"] });
+  expect((await va.attempt("get_memory", { id, history: true })).text).not.toContain("Bluebird");
+});
+
+test("a memory with children cannot become a brief and leave them readable", async () => {
+  const { owner, va } = await acme(world);
+  const id = await owner.store("Before the meeting", { mind: "Acme" });
+  const child = await owner.store("Open with the price", { parent_id: id });
+  await owner.attempt("update_memory", { id, type: "brief" });
+  expect(await va.code("get_memory", { id: child })).toBe(await va.code("get_memory", { id }));
+});
+
+test("what a VA moves into a mind is found among what VAs added", async () => {
+  const { owner, va } = await acme(world);
+  const id = await va.store("The venue is booked");
+  await va.call("share_memory", { id, move_to_mind: "Acme" });
+  expect(await owner.sees({ mind: "Acme", created_by_role: "va" })).toEqual(["The venue is booked"]);
+});
