@@ -56,6 +56,12 @@ export async function findPerson(call: Call, given: string): Promise<AccountRow>
   return pickPerson(await directory(call), fold(given) === "me" ? call.caller.id : given);
 }
 
+/** For looking at the past: a deleted account counts too, unless the name now means someone who is still here. */
+export function pickPastPerson(accounts: readonly AccountRow[], given: string): AccountRow {
+  const present = accounts.filter(({ status }) => status !== "deleted");
+  return pickPerson(matchPeople(present, given).length ? present : accounts, given);
+}
+
 export async function findPeople(call: Call, given: readonly string[] = []): Promise<AccountRow[]> {
   const people = given.length ? await directory(call) : [];
   return given.map((name) => pickPerson(people, name));

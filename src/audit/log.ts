@@ -3,7 +3,7 @@ import { z } from "zod";
 import { may } from "../access/abilities.js";
 import { asCaller, type Call } from "../access/call.js";
 import { findMind, pickMind } from "../access/minds.js";
-import { directory, pickPerson } from "../accounts/people.js";
+import { directory, pickPastPerson } from "../accounts/people.js";
 import type { Session } from "../app/app.js";
 import { decodeCursor, encodeCursor } from "../input/cursor.js";
 import { periodOf } from "../input/dates.js";
@@ -49,7 +49,7 @@ export function readAuditLog(
     const { caller } = call;
     const { minds, only } = await auditedMinds(call, query.mind);
     const people = await directory(call, { deleted: true });
-    const actor = query.actor && (fold(query.actor) === "me" ? caller.id : pickPerson(people, query.actor).id);
+    const actor = query.actor && (fold(query.actor) === "me" ? caller.id : pickPastPerson(people, query.actor).id);
     const after = decodeCursor(position, query.cursor)?.after;
     const limit = query.limit ?? 50;
     const conditions = [

@@ -14,7 +14,8 @@ const BATCH = 50;
  * back only the precaution of a failed stage, and never touches a level that a person set.
  */
 export async function reclassify(app: App, stopping: AbortSignal): Promise<void> {
-  const { version } = app.classifier;
+  // A literal, so that the planner sees how few rows differ from it and uses the index.
+  const version = sql.lit(app.classifier.version);
   // Without the model, a new verdict is better only than a failure.
   const stale = (await localEmbed(app))
     ? sql<boolean>`(classifier is null or classifier < ${version} or classifier > ${version})`
@@ -25,7 +26,7 @@ export async function reclassify(app: App, stopping: AbortSignal): Promise<void>
       .selectAll()
       .where("labelled_by", "is", null)
       .where(stale)
-      .limit(BATCH)
+      .limit(sql.lit(BATCH))
       .execute();
     // Servers that share a database begin at different rows, and so seldom judge the same one.
     const first = Math.floor(Math.random() * batch.length);

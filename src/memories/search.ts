@@ -5,7 +5,7 @@ import { type MindGrant, reachableOrgs, readableIn } from "../access/caller.js";
 import { mayOnMemory } from "../access/memories.js";
 import { findMind } from "../access/minds.js";
 import type { MemoryType } from "../access/words.js";
-import { directory, type Person, pickPerson } from "../accounts/people.js";
+import { directory, pickPastPerson, pickPerson } from "../accounts/people.js";
 import type { Session } from "../app/app.js";
 import { decodeCursor, encodeCursor, offsetCursor } from "../input/cursor.js";
 import { periodOf } from "../input/dates.js";
@@ -122,22 +122,14 @@ async function filterOf(call: Call, grant: MindGrant | undefined, input: SearchI
 /** Those who may not see the directory choose among the authors of what they read. */
 async function authorOf(call: Call, given: string): Promise<string> {
   if (fold(given) === "me") return call.caller.id;
-  let people: Person[];
-  if (may(call.caller, "see_people")) {
-    const all = await directory(call, { deleted: true });
-    people = all.filter(
-      (one) =>
-        one.status !== "deleted" || !all.some((other) => other.email === one.email && other.status !== "deleted"),
-    );
-  } else {
-    people = await call.db
-      .selectFrom("memories")
-      .distinct()
-      .select(["created_by as id", "created_by_name as name", "created_by_email as email"])
-      .where(matchesFilter({ ...everythingIn(call), orgs: [call.caller.org.id], includeSuperseded: true }))
-      .orderBy("created_by_name")
-      .orderBy("created_by_email")
-      .execute();
-  }
-  return pickPerson(people, given).id;
+  if (may(call.caller, "see_people")) return pickPastPerson(await directory(call, { deleted: true }), given).id;
+  const authors = await call.db
+    .selectFrom("memories")
+    .distinct()
+    .select(["created_by as id", "created_by_name as name", "created_by_email as email"])
+    .where(matchesFilter({ ...everythingIn(call), orgs: [call.caller.org.id], includeSuperseded: true }))
+    .orderBy("created_by_name")
+    .orderBy("created_by_email")
+    .execute();
+  return pickPerson(authors, given).id;
 }
