@@ -6,7 +6,7 @@ export interface Bearing {
   /** The cosine from which a passage is listed with no word in common. */
   leastCosine: number;
   /** Whether this passage is reason enough to answer. Its cosine is undefined when it has no comparable vector. */
-  answers(match: Match, cosine: number | undefined, timely: number): boolean;
+  answers(match: Match, cosine: number | undefined): boolean;
 }
 
 export const DEFAULT_LEAST_COSINE = 0.22;
@@ -17,7 +17,6 @@ const FEW_PASSAGES = 20;
 const MARGIN_BY_SIZE = 0.018;
 
 const COVERAGE_WORTH = 0.3;
-const TIMELINESS_WORTH = 0.2;
 const ENOUGH_COVERAGE = 0.5;
 
 /** The local model knows English, and finds all texts in another script alike. */
@@ -37,12 +36,13 @@ export function bearingOn(
   const margin = Math.min(MARGIN.least + MARGIN_BY_SIZE * size, MARGIN.most);
   return {
     leastCosine,
-    answers(match, cosine, timely) {
+    answers(match, cosine) {
       if (match.identifiers > 0) return true;
-      if (isLookup) return false;
+      // The identifier may be written with other separators, or be part of a longer one.
+      if (isLookup) return query.terms.every((term, at) => match.byTerm[at] || (term.identifier && match.score > 0));
       if (match.coverage >= ENOUGH_COVERAGE) return true;
       if (cosine === undefined || meaningless) return match.score > 0;
-      return cosine + COVERAGE_WORTH * match.coverage + TIMELINESS_WORTH * timely >= leastCosine + margin;
+      return cosine + COVERAGE_WORTH * match.coverage >= leastCosine + margin;
     },
   };
 }

@@ -26,7 +26,7 @@ interface Claimed {
 const CLAIM_SECONDS = 180;
 const REFUSED_SECONDS = 3600;
 
-/** Passages, as `p`, that should have a vector from this model and have none. */
+/** Passages or their totals, as `p`, that should have a vector from this model and have none. */
 export function owesVector({ embedder, moveTo }: Pick<Filling, "embedder" | "moveTo">): RawBuilder<unknown> {
   return sql`${moveTo ? sql`p.model is distinct from ${moveTo}` : sql`p.model is null`}
     and (select sensitivity from compartments c where c.org_id = p.org_id and c.id = p.compartment_id) <= ${rankOf(embedder.reach)}`;
@@ -90,7 +90,7 @@ async function fillBatch(filling: Filling, org: string, claimed: readonly Claime
 /** Makes the vectors that are owed, newest first. Each batch is committed by itself, so a run can stop anywhere. */
 export async function fillVectors(filling: Filling): Promise<void> {
   const { rows: orgs } = await sql<{ org_id: string }>`
-    select org_id from passage_totals where ${filling.moveTo ? sql`model is distinct from ${filling.moveTo}` : sql`model is null`}
+    select org_id from passage_totals p where ${owesVector(filling)}
     group by org_id having sum(passages) > 0`.execute(filling.store.db);
   for (const { org_id: org } of orgs) {
     let below = Number.MAX_SAFE_INTEGER;

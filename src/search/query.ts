@@ -4,13 +4,15 @@ import { Refusal } from "../refusal.js";
 import type { QueryVector } from "./nearest.js";
 import { type Period, periodOf } from "./period.js";
 import { queryTerms, type Term } from "./terms.js";
-import { asksWhen, withoutNames } from "./traits.js";
+import { asksOnlyAboutTime, asksWhen, withoutNames } from "./traits.js";
 import { inMillionths } from "./vector-sql.js";
 
 export interface PreparedQuery {
   text: string;
   terms: Term[];
   period: Period | undefined;
+  /** It names a period and no subject, so whatever dates from then bears on it. */
+  onlyPeriod: boolean;
   asksWhen: boolean;
   /** The query's vector, or why there is none. Never rejects. */
   vector: Promise<Float32Array | string>;
@@ -33,11 +35,13 @@ export async function prepareQuery(text: string, embedder: Embedder | undefined)
   const vector = embedQuery(embedder, text);
   // The local model works while the keywords are read. No transaction is kept waiting for a remote one.
   if (!embedder?.local) await vector;
+  const period = periodOf(text, new Date());
   const terms = queryTerms(text).sort((a, b) => Number(b.identifier) - Number(a.identifier));
   return {
     text,
     terms: terms.slice(0, MOST_TERMS),
-    period: periodOf(text, new Date()),
+    period,
+    onlyPeriod: period !== undefined && asksOnlyAboutTime(text),
     asksWhen: asksWhen(text),
     vector,
   };

@@ -80,8 +80,8 @@ async function fromPeriod({ call, filter, query: { period } }: Inquiry): Promise
 
 type EvidenceOf = (candidate: Candidate) => Evidence;
 
-function timeliness({ period }: PreparedQuery, candidate: Candidate): number {
-  return period ? nearness(period, candidate.time) : 0;
+function isAskedForByDate({ period, onlyPeriod }: PreparedQuery, candidate: Candidate): boolean {
+  return onlyPeriod && period !== undefined && nearness(period, candidate.time) === 1;
 }
 
 async function anyAnswers(
@@ -93,7 +93,7 @@ async function anyAnswers(
   const { call, scope, vector, bearing, query } = inquiry;
   const answersWith = (cosines: Cosines) => (candidate: Candidate) => {
     const cosine = candidate.model === vector?.model ? (cosines.get(candidate.id) ?? 0) : undefined;
-    return bearing.answers(evidenceOf(candidate).match, cosine, timeliness(query, candidate));
+    return isAskedForByDate(query, candidate) || bearing.answers(evidenceOf(candidate).match, cosine);
   };
   if (candidates.some(answersWith(near))) return true;
   if (!vector || near.size < NEAREST) return false;
@@ -127,7 +127,7 @@ async function rankHead(inquiry: Inquiry, near: Cosines): Promise<Ranked[]> {
     candidate !== undefined &&
     (evidenceOf(candidate).match.score > 0 ||
       (near.get(candidate.id) ?? 0) >= bearing.leastCosine ||
-      timeliness(query, candidate) === 1);
+      isAskedForByDate(query, candidate));
   const ranked: Ranked[] = [];
   for (const [candidate, score] of scoreCandidates(candidates, evidenceOf, query)) {
     const { previous, next } = candidate;

@@ -22,7 +22,8 @@ const IN_CONTEXT = {
   nextMeaning: 0.4,
   sittingMeaning: 1.3,
 };
-const NAMED_DATE = 2.5;
+// A date adds in proportion to relevance, up to a point, so that it cannot lift what has next to none.
+const NAMED_DATE = { least: 0.3, perRelevance: 2, most: 2.5 };
 const SPEAKER_NAMED = 1.13;
 const TELLS_WHEN = 1.35;
 const ONLY_ASKS = 0.85;
@@ -111,8 +112,9 @@ export function scoreCandidates(
     for (const candidate of sitting) {
       const relevance =
         sitting.length > 1 ? scoreInContext(candidate, evidenceOf, best) : ownScore(evidenceOf(candidate));
-      const timely = query.period ? NAMED_DATE * nearness(query.period, candidate.time) : 0;
-      scores.set(candidate, relevance * promise(candidate, query) + timely);
+      const score = relevance * promise(candidate, query);
+      const worthOfDate = Math.min(NAMED_DATE.least + NAMED_DATE.perRelevance * score, NAMED_DATE.most);
+      scores.set(candidate, score + (query.period ? worthOfDate * nearness(query.period, candidate.time) : 0));
     }
   }
   return scores;

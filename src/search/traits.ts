@@ -38,6 +38,18 @@ export function asksWhen(query: string): boolean {
   );
 }
 
+const ABOUT_NOTHING = new Set(
+  queryTerms("happen go new news last past tell show say add store note memory update week day night").map(
+    ({ text }) => text,
+  ),
+);
+
+/** "What happened yesterday?" asks about a time and nothing else. */
+export function asksOnlyAboutTime(query: string): boolean {
+  const rest = query.replace(new RegExp(TIME_WORDS, "gi"), " ");
+  return queryTerms(rest).every(({ text }) => ABOUT_NOTHING.has(text) || /^[\d-]+$/.test(text));
+}
+
 /** The query without those capitalized words that `isCommon` picks by their term. */
 export function withoutNames(query: string, isCommon: (term: string) => boolean): string {
   return query.replace(/ ?(?<![\p{L}\p{N}])\p{Lu}\p{Ll}+(?:['’]s)?(?![\p{L}\p{N}])/gu, (name) =>

@@ -31,6 +31,7 @@ export interface Upkeep {
 
 const AFTER_WRITES_MS = 300;
 const LONGEST_SETTLING_MS = 1_500;
+const TIDY_EVERY = 100;
 const BUSY_FOR_MS = 50;
 const PAUSE_WHEN_BUSY_MS = 100;
 
@@ -53,7 +54,9 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
   const closing = new AbortController();
   const { signal } = closing;
   let lastCall = Number.NEGATIVE_INFINITY;
-  let inDebt = false;
+  // An earlier process may have left some.
+  let inDebt = true;
+  let batches = 0;
   let soon: NodeJS.Timeout | undefined;
   let reindexing: Promise<unknown> | undefined;
 
@@ -61,6 +64,12 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
   function giveWay(): Promise<void> {
     const busy = store.engine === "embedded" && performance.now() - lastCall < BUSY_FOR_MS;
     return busy ? sleep(PAUSE_WHEN_BUSY_MS) : nextTurn();
+  }
+
+  // Filling rewrites rows, and after a large import it goes on for minutes.
+  async function afterBatch(): Promise<void> {
+    if (++batches % TIDY_EVERY === 0) await tidyEmbedded(store, signal, giveWay);
+    await giveWay();
   }
 
   function inBackground(work: () => Promise<void>): () => Promise<void> {
@@ -76,7 +85,7 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
   }
 
   const fill = inBackground(async () => {
-    if (embedder && (await embedder.ready())) await fillVectors({ store, embedder, signal, afterBatch: giveWay });
+    if (embedder && (await embedder.ready())) await fillVectors({ store, embedder, signal, afterBatch });
   });
   const tidy = inBackground(() => tidyEmbedded(store, signal, giveWay));
 
@@ -91,7 +100,7 @@ export function createUpkeep(store: Store, embedder: Embedder | undefined, log: 
       progress.embedded += embedded;
       progress.refused += refused;
       onProgress({ ...progress });
-      return giveWay();
+      return afterBatch();
     }
     await advance(0, 0);
     await fillVectors({ store, embedder, signal, moveTo, afterBatch: advance });

@@ -38,6 +38,7 @@ describe("in a store of everyday notes", () => {
     ["status of ticket OPS-4821", "ticket"],
     ["who is lee.park@example.org", "email"],
     ["service in C#", "sharp"],
+    ["ops_4821", "ticket"],
     ['\'; drop table memories; -- AND (Hilton* OR "Denver") NOT %_\\ {a,b} :* & !', "hotel"],
   ])("%s puts the %s note first", async (query, name) => {
     expect((await store.ada.sees({ query }))[0]).toBe(notes[name]);
@@ -46,22 +47,27 @@ describe("in a store of everyday notes", () => {
   test.each([
     ["会议", "chinese"],
     ["東京", "japanese"],
-    ["4821", "ticket"],
     ["C#", "sharp"],
+    ["4821", "ticket"],
   ])("%s finds only the %s note", async (query, name) => {
     expect(await store.ada.sees({ query })).toEqual([notes[name]]);
   });
 
-  test.each(["migration patterns of arctic terns", "photosynthesis", "OPS-9999", "火山", "???", "NULL"])(
-    "%s finds nothing",
-    async (query) => {
-      expect(await store.ada.call("search_memory", { query })).toMatchObject({
-        results: [],
-        next_cursor: null,
-        mode: "hybrid",
-      });
-    },
-  );
+  test.each([
+    "migration patterns of arctic terns",
+    "photosynthesis",
+    "volcanic eruptions today",
+    "OPS-9999",
+    "火山",
+    "???",
+    "NULL",
+  ])("%s finds nothing", async (query) => {
+    expect(await store.ada.call("search_memory", { query })).toMatchObject({
+      results: [],
+      next_cursor: null,
+      mode: "hybrid",
+    });
+  });
 
   test("a near-duplicate is reported, and a note on the same subject is not", async () => {
     const ada = await someone();
@@ -124,6 +130,13 @@ test("a date in the query favours memories from around it", async () => {
     const { results } = await ada.call("search_memory", { query: `print shop visit ${when}` });
     expect(results[0].occurred_at).toContain(dates[at]);
   }
+});
+
+test("a question about nothing but a time gives what dates from then", async () => {
+  const ada = await someone();
+  await ada.store("The courier lost a parcel.", { occurred_at: "2023-06-12T09:00:00Z" });
+  await ada.store("The lift is out of order.", { occurred_at: "2023-09-01T09:00:00Z" });
+  expect(await ada.sees({ query: "What happened on 12 June 2023?" })).toEqual(["The courier lost a parcel."]);
 });
 
 test("memories that the caller cannot read move no row, score or duplicate warning", async () => {
