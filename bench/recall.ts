@@ -5,6 +5,7 @@ import { Command } from "commander";
 import { z } from "zod";
 import { firstAdminSession } from "../src/accounts/operator.js";
 import type { App } from "../src/app/app.js";
+import { embedOnce } from "../src/embeddings/embed.js";
 import type { PreparedQuery } from "../src/search/engine.js";
 import { type Conversation, readLocomo } from "./recall/locomo.js";
 import { connectInProcess, markdownTable, openBenchApp, type Tools } from "./tool-calls.js";
@@ -117,7 +118,9 @@ await new Command("bench:recall")
     const conversations = (await readLocomo(path)).slice(0, options.tuning ? TUNED_ON : undefined);
     const folder = await mkdtemp(join(tmpdir(), "mindkeep-recall-"));
     try {
-      const { app } = await openBenchApp(folder);
+      const { app, model } = await openBenchApp(folder);
+      // Every turn is stored twice, and a text's vector is always the same.
+      app.model = { ...model, embed: embedOnce(model.embed) };
       console.log(report(await measure(app, conversations).finally(() => app.close())));
     } finally {
       await rm(folder, { recursive: true, force: true });

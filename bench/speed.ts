@@ -10,6 +10,7 @@ import { createLog } from "../src/log.js";
 import { LARGE_MIND, preparedStore } from "./speed/prepared-store.js";
 import { entityOf, type Server, startMindkeep, startPeer } from "./speed/servers.js";
 import { type Series, type Timing, timeInRounds } from "./speed/timing.js";
+import { vectorRecalls } from "./speed/vector-recall.js";
 import { createWorkload, type Workload } from "./speed/workload.js";
 import { markdownTable, type Tools } from "./tool-calls.js";
 
@@ -24,6 +25,7 @@ const options = z.object({
     .pipe(z.array(z.int().min(100))),
   rounds: z.coerce.number().int().min(1),
   cache: z.string().optional(),
+  vectorRecall: z.boolean().default(false),
 });
 
 // A search without its vector, or a write that was stored before, would be faster and is not what is being timed.
@@ -43,6 +45,7 @@ function seriesFor(
   return [
     { name: `${size} search`, calls: CALLS, run: searchAs(owner) },
     { name: `${size} search, reading 1%`, calls: CALLS, run: searchAs(smallReader) },
+    { name: `${size} list_minds`, calls: CALLS, run: () => owner.call("list_minds", {}) },
     { name: `${size} store`, calls: CALLS, run: store },
     {
       name: `${size} server-memory search`,
@@ -87,7 +90,7 @@ async function report(timings: ReadonlyMap<string, Timing>, servers: ReadonlyMap
 }
 
 async function run(given: unknown): Promise<void> {
-  const { sizes, rounds, cache } = options.parse(given);
+  const { sizes, rounds, cache, vectorRecall } = options.parse(given);
   const config = readConfig(process.env);
   const model = openLocalModel(config, createLog("warn"));
   if (!(await model.settled())) throw new Error(model.unavailable());
@@ -104,6 +107,12 @@ async function run(given: unknown): Promise<void> {
     for (const { size, folder, tokens } of stores) {
       const dataDir = join(scratch, `run-${size}`);
       await cp(folder, dataDir, { recursive: true });
+      if (vectorRecall) {
+        const [all, few] = await vectorRecalls(dataDir, [tokens.owner, tokens.smallReader], workload);
+        console.log(
+          `Recall@10 against exact search at ${size}: ${all?.toFixed(3)} reading all, ${few?.toFixed(3)} reading 1%`,
+        );
+      }
       const server = await startMindkeep(dataDir);
       servers.set(size, server);
       const clients = {
@@ -131,5 +140,6 @@ await new Command("bench:speed")
   .option("--sizes <list>", "how many memories each store holds", "10000,100000")
   .option("--rounds <count>", `rounds of ${CALLS} calls of each kind`, "10")
   .option("--cache <folder>", "keep the vectors and the built stores here for the next run")
+  .option("--vector-recall", "first compare the nearest vectors that search finds with those of an exact scan")
   .action(run)
   .parseAsync();

@@ -1,0 +1,46 @@
+import { authenticate } from "../../src/access/authenticate.js";
+import { asCaller, type Call } from "../../src/access/call.js";
+import { everythingIn } from "../../src/memories/search.js";
+import { allNearerThan, nearest, type QueryVector } from "../../src/search/nearest.js";
+import { readIndex } from "../../src/search/postings.js";
+import { pinPlans, scopeOf } from "../../src/search/scope.js";
+import type { SketchCache } from "../../src/search/sketch-cache.js";
+import { inMillionths } from "../../src/search/vector-sql.js";
+import { openBenchApp } from "../tool-calls.js";
+import type { Workload } from "./workload.js";
+
+const QUERIES = 100;
+const DEPTH = 10;
+
+async function recallOf(call: Call, values: Float32Array, cache: SketchCache): Promise<number> {
+  const scope = await scopeOf(call, everythingIn(call));
+  await pinPlans(call);
+  const comparable = (await readIndex(call, scope, [])).totals;
+  const vector: QueryVector = { model: comparable[0]?.model ?? "", values, millionths: inMillionths(values) };
+  const found = await nearest(call, scope, vector, { count: DEPTH, comparable, cache });
+  if (found.size < DEPTH) return 0;
+  // The true ten are at least as near as the farthest that was found, so the exact scan need return no others.
+  const exact = await allNearerThan(call, scope, vector, Math.min(...found.values()));
+  return [...exact.keys()].slice(0, DEPTH).filter((passage) => found.has(passage)).length / DEPTH;
+}
+
+/** For each token's holder, the share of the ten truly nearest passages that search's vector stage finds. */
+export async function vectorRecalls(dataDir: string, tokens: readonly string[], workload: Workload): Promise<number[]> {
+  const { app, model } = await openBenchApp(dataDir);
+  const cache: SketchCache = new Map();
+  const recalls: number[] = [];
+  try {
+    for (const token of tokens) {
+      const session = await authenticate(app, token);
+      let sum = 0;
+      for (let number = 0; number < QUERIES; number++) {
+        const values = await model.embed(workload.query(number).question);
+        sum += await asCaller(session, "read", (call) => recallOf(call, values, cache));
+      }
+      recalls.push(sum / QUERIES);
+    }
+    return recalls;
+  } finally {
+    await app.close();
+  }
+}
