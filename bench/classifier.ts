@@ -21,7 +21,7 @@ type Note = z.infer<typeof record>;
 interface Outcome extends Note {
   level: Sensitivity;
   categories: string[];
-  /** Time spent classifying once the note's own vector was there. */
+  /** Processor time of every thread, once the note's own vector was there. */
   addedMs: number;
 }
 
@@ -49,10 +49,11 @@ async function measure(notes: readonly Note[]): Promise<Outcome[]> {
   for (const note of notes) {
     const embed = model && embedOnce(model.embed);
     await embed?.(note.text);
-    const start = performance.now();
+    const start = process.cpuUsage();
     const { sensitivity, categories, failed } = await classifier.classify({ content: note.text, tags: [] }, embed);
+    const { user, system } = process.cpuUsage(start);
     if (failed) program.error("A classifier stage failed, so the figures would mean nothing.");
-    outcomes.push({ ...note, level: sensitivity, categories, addedMs: performance.now() - start });
+    outcomes.push({ ...note, level: sensitivity, categories, addedMs: (user + system) / 1000 });
   }
   return outcomes;
 }
@@ -80,7 +81,7 @@ function printLabelled(outcomes: readonly Outcome[]): void {
   printBy(outcomes, ({ category, style }) => `${category}, ${style}`);
   const times = outcomes.map(({ addedMs }) => addedMs).sort((a, b) => a - b);
   const at = (quantile: number): string | undefined => times[Math.floor(times.length * quantile)]?.toFixed(1);
-  console.log(`Added to a note's embedding: median ${at(0.5)} ms, 95th percentile ${at(0.95)} ms`);
+  console.log(`Processor time added to a note's embedding: median ${at(0.5)} ms, 95th percentile ${at(0.95)} ms`);
 }
 
 async function printUnlabelled(notes: readonly Note[]): Promise<void> {
