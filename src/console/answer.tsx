@@ -7,6 +7,7 @@ import { asCaller } from "../access/call.js";
 import { recentNotices } from "../accounts/notices.js";
 import type { App, Session } from "../app/app.js";
 import { asRefusal, guarded } from "../app/guard.js";
+import { systemCode } from "../http/system-error.js";
 import { HTTP_STATUS } from "../http/wire.js";
 import { waitingCounts } from "../minds/visibility.js";
 import { Refusal } from "../refusal.js";
@@ -17,6 +18,9 @@ import { Confirmation, PlainProblem, Problem } from "./parts/interruptions.js";
 import { leaveReport, takeReport } from "./report-cookie.js";
 import { addressOf, type Fields, mindOf, type Visit, VisitContext } from "./visit.js";
 import { plainly } from "./wording.js";
+
+/** Where signing in and activating lead. A client is sent on from them, to the one page that is theirs. */
+const ENTRANCES = ["/", "/connect"];
 
 // Browsers send every line break as CRLF.
 const typedText = z.string().transform((text) => text.replaceAll("\r\n", "\n"));
@@ -58,7 +62,8 @@ export function answerPage(app: App, page: Page): RequestHandler {
     if (!session) return response.redirect(303, signInPath(addressOf(placeOf(request))));
 
     const visit = await visitOf(session, request, response);
-    if (!posting && page.path === "/" && !may(visit.caller, "read")) return response.redirect(303, "/submit");
+    if (!posting && ENTRANCES.includes(page.path) && !may(visit.caller, "read"))
+      return response.redirect(303, "/submit");
     const fields = formOf(request);
     try {
       await guarded(session, `${request.method} ${page.path}`, async () => {
@@ -107,7 +112,10 @@ async function act(page: Page, visit: Visit, fields: Fields, response: Response)
 async function sendFile(response: Response, { name, chunks }: Download): Promise<void> {
   const first = await chunks.next();
   response.attachment(name).write(first.value ?? "");
-  await pipeline(chunks, response);
+  await pipeline(chunks, response).catch((error: unknown) => {
+    // Someone who cancels a download is no fault of the server's.
+    if (systemCode(error) !== "ERR_STREAM_PREMATURE_CLOSE") throw error;
+  });
 }
 
 const unreadable = z.object({ status: z.number().min(400).max(499) });
@@ -125,7 +133,7 @@ export function answerFailure(app: App): ErrorRequestHandler {
       : asRefusal(error, app.log);
     // Another site must not be able to put its text on a page of ours.
     const fields = request.get("sec-fetch-site") === "same-origin" ? formOf(request) : {};
-    const onward = addressOf(placeOf(request));
+    const onward = refusal.code === "not_found" ? "/" : addressOf(placeOf(request));
     const problem = <PlainProblem code={refusal.code} message={plainly(refusal, app)} {...{ fields, onward }} />;
     sendPage(response, problem, status ?? HTTP_STATUS[refusal.code]);
   };

@@ -7,7 +7,7 @@ import { organizationPage } from "./admin/organization.js";
 import { invitePage, peoplePage, personPage } from "./admin/people.js";
 import { serviceAccountsPage } from "./admin/service-accounts.js";
 import { teamPage, teamsPage } from "./admin/teams.js";
-import { auditPage, historyPage } from "./audit.js";
+import { auditPage, historyPage } from "./audit/log.js";
 import { homePage } from "./memories/browse.js";
 import { forgottenPage } from "./memories/forgotten.js";
 import { memoryPage } from "./memories/memory.js";

@@ -1,10 +1,11 @@
-import { Router } from "express";
+import { type NextFunction, type Request, type Response, Router } from "express";
 import type { App } from "../app/app.js";
 import { pageSecurity } from "../signin/browser-session.js";
 import { answerFailure, answerPage } from "./answer.js";
 import { PAGES } from "./pages.js";
+import { nothingHere } from "./visit.js";
 
-/** It touches only requests for its own pages, so it can be mounted anywhere. */
+/** It goes last, since it tells a browser that opens any other address that nothing is there. */
 export function consoleRoutes(app: App): Router {
   const router = Router();
   const security = pageSecurity(app);
@@ -12,5 +13,13 @@ export function consoleRoutes(app: App): Router {
     const handlers = [security, answerPage(app, page), answerFailure(app)];
     router.route(page.path).get(handlers).post(handlers);
   }
-  return router;
+  return router.get("/{*any}", browsersOnly, security, noSuchPage, answerFailure(app));
+}
+
+function browsersOnly(request: Request, _response: Response, next: NextFunction): void {
+  next(request.get("sec-fetch-dest") === "document" ? undefined : "router");
+}
+
+function noSuchPage(): never {
+  throw nothingHere();
 }

@@ -1,5 +1,8 @@
 import { may } from "../access/abilities.js";
+import { asCaller } from "../access/call.js";
+import { describePerson } from "../accounts/people.js";
 import { listTeams } from "../accounts/teams.js";
+import { findNewOwner } from "../minds/ownership.js";
 import { listTeam } from "../minds/roster.js";
 import type { Visit } from "./visit.js";
 
@@ -10,6 +13,11 @@ export async function colleagueOptions({ session, caller }: Visit): Promise<Opti
   if (!may(caller, "see_people")) return [];
   const { members } = await listTeam(session, { team: "Everyone" });
   return members.flatMap(({ id, name, email }): Options => (email && id !== caller.id ? [[email, name]] : []));
+}
+
+/** Who a typed name means, so that a confirmation names the person who would really be the owner. */
+export async function newOwnerText({ session }: Visit, given: string): Promise<string> {
+  return describePerson(await asCaller(session, "read", (call) => findNewOwner(call, given)));
 }
 
 /** The teams by id, for those who may see them. */

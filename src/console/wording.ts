@@ -58,12 +58,12 @@ export function plainly(refusal: Refusal, app: App): string {
   if (refusal.code === "internal") {
     return `Something went wrong on the server. Try again, or give its operator this ${refusal.message}.`;
   }
-  const sentences = refusal.message
+  const tools = app.tools.map(({ name }) => name).join("|");
+  return refusal.message
     .replace(/Pass "existing_viewers".*/, "Choose what happens to current viewers, and save again.")
-    .split(/(?<=[.?]) /);
-  const kept = sentences.filter((sentence, at) => at === 0 || !app.tools.some(({ name }) => sentence.includes(name)));
-  return kept
+    .split(/(?<=[.?]) /)
+    .map((sentence) => (sentence.includes(" can ") ? sentence.replace(new RegExp(`,? with (${tools})`), "") : sentence))
+    .filter((sentence, at) => at === 0 || !new RegExp(tools).test(sentence))
     .map((sentence) => sentence.replace(/^"([a-z_]+)[\w.]*"/, (_all, field: string) => labelOf(field)))
-    .join(" ")
-    .replace(/, with ingest_content/, "");
+    .join(" ");
 }

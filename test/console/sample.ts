@@ -149,7 +149,7 @@ export async function buildSample(
     parent_id: open,
     occurred_at: "7d",
   });
-  const forgotten = await store(owner, "restricted", "The kickoff is on Tuesday.");
+  const forgotten = await store(owner, "restricted", "The bonus is paid on Tuesday.", { sensitivity: "restricted" });
   await owner.call("forget_memory", { id: forgotten });
   const personal = await store(owner, "owner", "Book the train for the trade show.", {
     mind: undefined,

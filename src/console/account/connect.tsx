@@ -20,7 +20,8 @@ export function Setups({ token }: { token?: string }): VNode {
               {/^[a-z]/.test(where) ? labelOf(where) : where}
               {text.includes("YOUR_TOKEN") && (
                 <>
-                  . This one needs a token: <a href="/tokens">create one</a>
+                  . It needs the <code>mindkeep</code> command on your computer, and a token:{" "}
+                  <a href="/tokens">create one</a>
                 </>
               )}
             </p>

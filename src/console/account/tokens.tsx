@@ -73,7 +73,7 @@ export const revoke: Action = action({
   input: { id: params.id },
   confirm: async ({ session }, { id }) => ({
     title: `Revoke ${among(await listTokens(session), id).name}?`,
-    consequence: "Whatever uses it loses access at once. This cannot be undone.",
+    consequence: "Whatever uses it, or a token that it made, loses access at once. This cannot be undone.",
     button: "Revoke",
   }),
   run: async ({ session }, { id }) => ({ said: `Revoked ${(await revokeToken(session, id)).name}.` }),

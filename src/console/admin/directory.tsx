@@ -5,7 +5,7 @@ import { action, type Page } from "../page.js";
 import { Badge, Card, Empty, Person, Status, Table } from "../parts/display.js";
 import { ActionForm, Field, Select } from "../parts/forms.js";
 import { Shell } from "../parts/shell.js";
-import { colleagueOptions, type Options } from "../suggestions.js";
+import { colleagueOptions, newOwnerText, type Options } from "../suggestions.js";
 import { among, idOf, type Visit } from "../visit.js";
 import { labelOf } from "../wording.js";
 
@@ -98,8 +98,8 @@ export const directoryEntryPage: Page = {
     reassign: action({
       input: { member: params.person },
       confirm: async (visit, { member }) => ({
-        title: `Make ${member} the owner of ${(await entryOf(visit)).name}?`,
-        consequence: "They will read all of it and decide who else does. After this, only they can hand it on.",
+        title: `Reassign ${(await entryOf(visit)).name}?`,
+        consequence: `${await newOwnerText(visit, member)} will read all of it and decide who else does. After this, only they can hand it on.`,
         button: "Reassign",
       }),
       async run(visit, { member }) {

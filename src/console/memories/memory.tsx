@@ -150,12 +150,12 @@ export const memoryPage: Page = {
                 {read.more_children && <a href={`/?parent_id=${id}`}>See all of them</a>}
               </section>
             )}
+            <About memory={memory} />
             {versions.length > 1 && <History {...read} />}
           </div>
           <div class="stack">
             <Sensitivity memory={memory} labels={current && mayDo(caller, memory, "label")} />
             {current && <Readers access={await explainAccess(session, { id })} />}
-            <About memory={memory} />
           </div>
         </div>
       </Shell>

@@ -1,9 +1,13 @@
 import type { Caller } from "../../access/caller.js";
 import { type MemoryAction, mayOnMemory } from "../../access/memories.js";
+import type { MemoryRow } from "../../db/schema.js";
 import type { MemoryView } from "../../memories/view.js";
 
-/** `mayOnMemory`, for a memory as it is presented: with its author's email address in place of their id. */
+/** What the access rules ask of a memory. A presented one has its author's email address in place of their id. */
+export function placeOf(caller: Caller, memory: MemoryView): Pick<MemoryRow, "mind_id" | "created_by"> {
+  return { mind_id: memory.mind_id ?? null, created_by: memory.created_by === caller.email ? caller.id : "" };
+}
+
 export function mayDo(caller: Caller, memory: MemoryView, action: MemoryAction): boolean {
-  const created_by = memory.created_by === caller.email ? caller.id : "";
-  return mayOnMemory(caller, { mind_id: memory.mind_id ?? null, created_by }, action);
+  return mayOnMemory(caller, placeOf(caller, memory), action);
 }

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { z } from "zod";
 import { may } from "../../access/abilities.js";
 import { type Caller, grantOn } from "../../access/caller.js";
-import { mayOnMemory, noSuchMemory } from "../../access/memories.js";
+import { mayOnMemory, noSuchMemory, requireOnMemory } from "../../access/memories.js";
 import { MEMORY_TYPES, type MemoryType } from "../../access/words.js";
 import { byName } from "../../input/names.js";
 import * as params from "../../input/params.js";
@@ -11,7 +11,6 @@ import { getMemory } from "../../memories/read.js";
 import { storeMemory } from "../../memories/store.js";
 import { updateMemory } from "../../memories/update.js";
 import type { MemoryView } from "../../memories/view.js";
-import { Refusal } from "../../refusal.js";
 import { SENSITIVITIES } from "../../sensitivity/levels.js";
 import { Button, Hidden } from "../../web/controls.js";
 import { action, type Page } from "../page.js";
@@ -21,7 +20,7 @@ import { Shell } from "../parts/shell.js";
 import type { Options } from "../suggestions.js";
 import { idOf, queryOf } from "../visit.js";
 import { countOf, listText, optionsOf } from "../wording.js";
-import { mayDo } from "./offers.js";
+import { placeOf } from "./offers.js";
 
 const TEXT = {
   content: params.content,
@@ -128,8 +127,7 @@ export const editMemoryPage: Page = {
     const { caller, refused } = visit;
     const { memory } = await getMemory(visit.session, { id: idOf(visit), length: LIMITS.content });
     if ("withheld" in memory) throw noSuchMemory();
-    if (!mayDo(caller, memory, "edit"))
-      throw new Refusal("forbidden", "You can read this memory, but not edit it.", memory.mind_id);
+    requireOnMemory(caller, placeOf(caller, memory), "edit");
     const overtaken = refused && refused.fields.expected_version !== String(memory.version);
     const href = `/memories/${memory.id}`;
     return (

@@ -87,13 +87,15 @@ function Decision({ submission }: { submission: Pending }): VNode {
   return (
     <Card title="Your decision">
       <Facts facts={facts} />
-      <ActionForm does="approve">
-        <Select label="Sensitivity" name="sensitivity" options={[["", "Each piece as proposed"], ...levels]} />
-        <Button>Approve</Button>
-      </ActionForm>
-      <ActionButton does="reject" tone="danger">
-        Reject
-      </ActionButton>
+      <div class="stack tight decision">
+        <ActionForm does="approve">
+          <Select label="Sensitivity" name="sensitivity" options={[["", "Each piece as proposed"], ...levels]} />
+          <Button>Approve</Button>
+        </ActionForm>
+        <ActionButton does="reject" tone="danger">
+          Reject
+        </ActionButton>
+      </div>
     </Card>
   );
 }

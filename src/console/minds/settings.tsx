@@ -12,7 +12,7 @@ import { Button, Group } from "../../web/controls.js";
 import { action, type Outcome, type Page } from "../page.js";
 import { Card } from "../parts/display.js";
 import { ActionButton, ActionForm, Choice, Field, Select, TextArea } from "../parts/forms.js";
-import { colleagueOptions, type Options, teamOptions } from "../suggestions.js";
+import { colleagueOptions, newOwnerText, type Options, teamOptions } from "../suggestions.js";
 import { mindOf, useVisit, type Visit } from "../visit.js";
 import { labelOf, SCOPE_HINTS } from "../wording.js";
 import { MindFrame } from "./frame.js";
@@ -189,8 +189,8 @@ export const settingsPage: Page = {
     transfer: action({
       input: { member: params.person },
       confirm: async (visit, { member }) => ({
-        title: `Hand ${mindOf(visit).name} over to ${member}?`,
-        consequence: "They will decide who reads it, and you will be an editor. Only they can hand it back.",
+        title: `Hand over ${mindOf(visit).name}?`,
+        consequence: `${await newOwnerText(visit, member)} will decide who reads it, and you will be an editor. Only they can hand it back.`,
         button: "Transfer ownership",
       }),
       async run(visit, { member }) {

@@ -42,7 +42,7 @@ export const submitPage: Page = {
               <Field label="Title" name="title" placeholder="Optional, such as the meeting's name" />
               <TextArea label="Text" name="content" rows={12} required />
               <div class="row">
-                <Field label="Where it came from" name="source" placeholder="Optional" />
+                <Field label="Source" name="source" placeholder="Optional, such as a file name" />
                 <Field label="When it happened" name="occurred_at" type="date" />
               </div>
               <Button>Submit for review</Button>

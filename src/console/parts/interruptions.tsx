@@ -77,10 +77,10 @@ export function Problem({ code, message, fields }: ProblemProps): VNode {
 /** For when nobody is signed in, or it cannot be told who is. */
 export function PlainProblem({ code, message, fields, onward }: ProblemProps & { onward: string }): VNode {
   return (
-    <PlainPage title={code === "unauthenticated" ? "You are signed out" : "That did not work"} lead={message}>
+    <PlainPage title={(code !== "forbidden" && TITLES[code]) || "That did not work"} lead={message}>
       <Unsaved fields={fields} />
       <LinkButton href={onward} tone="primary">
-        {code === "unauthenticated" ? "Sign in" : "Open the page again"}
+        {code === "unauthenticated" ? "Sign in" : onward === "/" ? "Go to the start" : "Open the page again"}
       </LinkButton>
     </PlainPage>
   );

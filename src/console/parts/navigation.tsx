@@ -4,7 +4,6 @@ import { byName } from "../../input/names.js";
 import { Button, Form } from "../../web/controls.js";
 import { Brand } from "../../web/page.js";
 import { useVisit, type Visit } from "../visit.js";
-import { labelOf } from "../wording.js";
 import { Person } from "./display.js";
 
 export interface Destination {
@@ -96,7 +95,7 @@ export function Navigation({ under }: { under?: string }): VNode {
             </div>
           ))}
         <div class="account">
-          <Person name={caller.name} detail={`${labelOf(caller.role)} at ${caller.org.name}`} />
+          <Person name={caller.name} detail={caller.org.name} />
           <Form action="/sign-out" csrf={csrf} layout="row">
             <a class="button quiet" href="/account/password">
               Password
