@@ -23,12 +23,13 @@ export function httpSetups(options: { baseUrl: string; token?: string; launcher?
   const headerFlag = headers ? ["--header", `Authorization: ${headers.Authorization}`] : [];
   // Claude Desktop's file takes only commands, so it goes through the stdio bridge.
   const bridge = stdioEntry(launcher, { MINDKEEP_URL: baseUrl, MINDKEEP_TOKEN: token ?? "YOUR_TOKEN" });
+  const add = ["claude", "mcp", "add", "--scope", "user", "--transport", "http", "mindkeep", url, ...headerFlag];
   return [
-    setup(
-      "Claude Code",
-      commandLine(["claude", "mcp", "add", "--scope", "user", "--transport", "http", "mindkeep", url, ...headerFlag]),
-    ),
-    setup("Claude Desktop", configFile("mcpServers", bridge)),
+    setup("Claude Code", commandLine(add), token ? undefined : "run in a terminal, then sign in with /mcp"),
+    // Claude reaches a connector from its own servers, so that needs an HTTPS address.
+    !token && url.startsWith("https:")
+      ? setup("Claude Desktop", url, "Customize > Connectors > Add custom connector")
+      : setup("Claude Desktop", configFile("mcpServers", bridge)),
     setup("Cursor", configFile("mcpServers", { url, headers })),
     setup("VS Code", configFile("servers", { type: "http", url, headers })),
   ];
@@ -71,6 +72,6 @@ function configFile(section: string, entry: object): string {
   return `{ "${section}": { "mindkeep": {\n${fields.join(",\n")}\n} } }`;
 }
 
-function setup(client: ClientSetup["client"], text: string): ClientSetup {
-  return { client, where: WHERE[client], text };
+function setup(client: ClientSetup["client"], text: string, where: string = WHERE[client]): ClientSetup {
+  return { client, where, text };
 }

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { Caller } from "../access/caller.js";
 import { byName } from "../input/names.js";
+import type { Sensitivity } from "../sensitivity/levels.js";
 import { type FormState, Problem } from "../signin/pages/shared.js";
 import { Button, Choice, Form, Group, Notice, Select } from "../web/controls.js";
 import { PlainPage } from "../web/page.js";
@@ -8,11 +9,19 @@ import { isDocumentAddress } from "./fetch-document.js";
 import type { GrantRequest } from "./grants.js";
 import { destinationOf } from "./redirects.js";
 
+export interface Narrowing {
+  access?: "read" | "write";
+  clearance?: Sensitivity;
+  minds?: string[];
+}
+
 interface ConsentProps extends FormState {
   caller: Caller;
   request: GrantRequest;
   /** The app asked for no more than reading. */
   readsOnly: boolean;
+  /** What was chosen in a submission that was refused, so that trying again does not grant more. */
+  chosen: Narrowing;
   /** This page's own address, which carries the request. */
   path: string;
   /** The request again, for the form. */
@@ -25,14 +34,14 @@ const CLEARANCES = [
   ["open", "Open only"],
 ] as const;
 
-export function ConsentPage({ caller, request, readsOnly, path, hidden, csrf, problem }: ConsentProps): VNode {
+export function ConsentPage({ caller, request, readsOnly, chosen, path, hidden, csrf, problem }: ConsentProps): VNode {
   const { client_id, client_name } = request.client;
   const { address, local } = destinationOf(request.redirectUri);
   return (
     <PlainPage
       title={`Connect ${client_name}?`}
       lead={`It will act as ${caller.name} (${caller.email}) at ${caller.org.name}, and never with more access than you have.`}
-      footer="You can disconnect it at any time on the Connect page."
+      footer="Disconnect it any time, under Apps and tokens."
     >
       <Problem problem={problem} />
       <Notice tone="warning">
@@ -47,7 +56,7 @@ export function ConsentPage({ caller, request, readsOnly, path, hidden, csrf, pr
         {caller.role === "client" ? (
           <p>It can submit content for review. It cannot read anything.</p>
         ) : (
-          <Limits caller={caller} readsOnly={readsOnly} />
+          <Limits caller={caller} readsOnly={readsOnly} chosen={chosen} />
         )}
         <div class="actions">
           <Button name="decision" value="allow">
@@ -65,16 +74,17 @@ export function ConsentPage({ caller, request, readsOnly, path, hidden, csrf, pr
   );
 }
 
-function Limits({ caller, readsOnly }: Pick<ConsentProps, "caller" | "readsOnly">): VNode {
+function Limits({ caller, readsOnly, chosen }: Pick<ConsentProps, "caller" | "readsOnly" | "chosen">): VNode {
+  const reading = readsOnly || chosen.access === "read";
   const minds = caller.minds.toSorted(byName);
   const hasNamesake = (name: string): boolean => minds.filter((mind) => mind.name === name).length > 1;
   return (
     <>
       <Group legend="What it may do">
-        {!readsOnly && <Choice type="radio" name="access" value="write" label="Read and write" checked />}
-        <Choice type="radio" name="access" value="read" label="Read only" checked={readsOnly} />
+        {!readsOnly && <Choice type="radio" name="access" value="write" label="Read and write" checked={!reading} />}
+        <Choice type="radio" name="access" value="read" label="Read only" checked={reading} />
       </Group>
-      <Select label="Which memories it may read" name="clearance" value="restricted" options={CLEARANCES} />
+      <Select label="Which memories it may read" name="clearance" value={chosen.clearance} options={CLEARANCES} />
       {minds.length > 0 && (
         <Group
           legend="Limit it to these minds"
@@ -85,6 +95,7 @@ function Limits({ caller, readsOnly }: Pick<ConsentProps, "caller" | "readsOnly"
               key={mind_id}
               name="minds"
               value={mind_id}
+              checked={chosen.minds?.includes(mind_id)}
               label={hasNamesake(name) ? `${name} (${role}, ${mind_id.slice(0, 8)})` : name}
             />
           ))}

@@ -61,7 +61,8 @@ export async function askConsent(
   const request = { client, redirectUri, codeChallenge, resource };
   const readsOnly = scopes.includes("read") && !scopes.includes("write");
   const caller = await asCaller(session, "read", async (call) => call.caller);
-  const page = { caller, request, readsOnly, path, hidden, csrf: csrfToken(req, response) };
+  const chosen = narrowing.safeParse(req.body).data ?? {};
+  const page = { caller, request, readsOnly, chosen, path, hidden, csrf: csrfToken(req, response) };
   const form = (problem?: string): VNode => <ConsentPage {...page} problem={problem} />;
   if (req.method !== "POST") return sendPage(response, form());
 

@@ -57,7 +57,7 @@ export function oauthRoutes(app: App, reach: Reach = PUBLIC_INTERNET): Router {
     clientIdGeneration: false,
     clientSecretExpirySeconds: 0,
   });
-  const credentials = [express.urlencoded({ extended: false, inflate: false }), digestClientSecret];
+  const credentials = [express.urlencoded({ extended: false, inflate: false }), digestClientSecret, challengeClients];
   return Router()
     .use(metadataRoutes(app))
     .use("/authorize", authorize)
@@ -80,6 +80,17 @@ const digestClientSecret: RequestHandler = (request, _response, next) => {
   next();
 };
 
+/** The SDK answers `invalid_client` with 400. Apps take a 401 (RFC 6749, 5.2) as their cue to register again. */
+const challengeClients: RequestHandler = (_request, response, next) => {
+  const json = response.json.bind(response);
+  response.json = (body: unknown): Response => {
+    if (fieldsOf(body).error === "invalid_client")
+      response.status(401).set("WWW-Authenticate", 'Basic realm="mindkeep"');
+    return json(body);
+  };
+  next();
+};
+
 const ADVICE = "Remove Mindkeep from the app and add it again.";
 
 /** Amends the SDK's answers: a person gets a page in place of JSON, and an app always gets `state` and `iss` (RFC 9207). */
@@ -98,7 +109,9 @@ function answerBrowsers(app: App): RequestHandler {
       response.json = (body: unknown): Response => {
         const { error_description = "" } = fieldsOf(body);
         // The SDK describes a malformed request with a dump of its parser's findings.
-        const why = error_description.startsWith("[") ? "Its request is malformed" : error_description;
+        const why = error_description.startsWith("[")
+          ? "Its request is malformed"
+          : error_description.replace("Invalid client_id", "This server does not know it");
         const problem = `${why.replace(/\.$/, "")}. ${response.statusCode === 400 ? ADVICE : ""}`;
         sendPage(response, ProblemPage({ title: "This app cannot connect", problem }), response.statusCode);
         return response;

@@ -1,5 +1,5 @@
 import { issueLink } from "../accounts/links.js";
-import { resetPassword } from "../accounts/operator.js";
+import { FIRST, resetPassword } from "../accounts/operator.js";
 import type { App } from "../app/app.js";
 import { appendAudit } from "../audit/events.js";
 import { Refusal } from "../refusal.js";
@@ -16,6 +16,8 @@ export async function requestReset(app: App, place: string, email: string): Prom
 }
 
 async function mailResetLinks(app: App, email: string): Promise<void> {
+  // The first admin's placeholder is nobody's mailbox, yet a mail server may deliver it to somebody.
+  if (email === FIRST.email) return;
   const accounts = await app.store.db
     .selectFrom("accounts as a")
     .innerJoin("organizations as o", "o.id", "a.org_id")

@@ -109,7 +109,9 @@ describe("consent", () => {
   test("cannot name a mind that the person is not in, or widen an app that asked to read", async () => {
     const { mind } = await people.owner.call("create_mind", { name: "Hidden" });
     const page = await browser.get(request(client_id).path);
-    expect(await page.submit({ decision: "allow", minds: mind.id })).toMatchObject({ status: 404, leftFor: undefined });
+    const again = await page.submit({ decision: "allow", access: "read", minds: [mind.id, people.mindId] });
+    expect(again).toMatchObject({ status: 404, leftFor: undefined });
+    expect(Object.fromEntries(again.forms[0].values)).toMatchObject({ access: "read", minds: people.mindId });
     expect((await page.submit({ decision: "allow", clearance: "all" })).status).toBe(400);
     const tokens = await grant(people.va, { scope: "read", choices: { access: "write" } });
     expect([tokens.scope, (await refresh(tokens, { scope: "read write" })).scope]).toEqual(["read", "read"]);
@@ -248,7 +250,10 @@ describe("registration", () => {
       .where("id", "=", client_id)
       .executeTakeFirst();
     for (const wrong of [undefined, "wrong", Buffer.from(secret_hash).toString("hex")]) {
-      expect((await post("/token", { ...exchange, client_secret: wrong })).error).toBe("invalid_client");
+      expect(await post("/token", { ...exchange, client_secret: wrong })).toMatchObject({
+        status: 401,
+        error: "invalid_client",
+      });
     }
     const tokens = await post("/token", { ...exchange, client_secret });
     const all = stored + (await site.dump());

@@ -71,6 +71,8 @@ test("asking for a reset answers alike for every email, and mails only active ac
   const [one, two] = [await site.organization(), await site.organization()];
   for (const org of [one, two]) await org.add("Twice Known");
   await one.add("Gone Away");
+  await one.add("Admin", "admin", "admin@localhost");
+  await forgot("admin@localhost");
   await one.admin.call("manage_user", { action: "disable", email: "gone@example.com" });
 
   const transcripts = [];

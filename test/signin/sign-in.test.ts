@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { resetPassword } from "../../src/accounts/operator.js";
+import { httpSetups } from "../../src/http/client-setup.js";
 import { listen } from "../../src/http/listen.js";
 import { localPath } from "../../src/signin/forms.js";
 import { networkReader } from "../../src/signin/network.js";
@@ -279,4 +280,12 @@ test("signing in leads only to this server's pages", () => {
     "javascript:1",
   ];
   for (const next of [...elsewhere, "//", "", undefined]) expect(localPath(next), next).toBe("/");
+});
+
+test("behind TLS, no client's set-up needs a token", () => {
+  const needing = (baseUrl) =>
+    httpSetups({ baseUrl })
+      .filter(({ text }) => /token/i.test(text))
+      .map(({ client }) => client);
+  expect([needing("https://memory.example"), needing(site.url)]).toEqual([[], ["Claude Desktop"]]);
 });

@@ -62,7 +62,7 @@ export function PasswordChangedPage(): VNode {
     <PlainPage title="Change your password" footer={toConsole}>
       <Notice tone="success">Your password is changed, and your other browsers are signed out.</Notice>
       <p>
-        Your assistants stay connected. To cut one off, go to <a href="/connect">Connect</a>.
+        Your assistants stay connected. To cut one off, go to <a href="/tokens">Apps and tokens</a>.
       </p>
     </PlainPage>
   );
