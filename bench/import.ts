@@ -32,7 +32,7 @@ const rows = Array.from({ length: count }, (_, n) => ({
 writeFileSync(file, JSON.stringify(rows));
 
 function mindkeep(...args: string[]): ChildProcessWithoutNullStreams {
-  const elsewhere = { MINDKEEP_DATABASE_URL: "", MINDKEEP_URL: "", MINDKEEP_TOKEN: "" };
+  const elsewhere = { MINDKEEP_DATABASE_URL: undefined, MINDKEEP_URL: undefined, MINDKEEP_TOKEN: undefined };
   const env = { ...process.env, ...elsewhere, MINDKEEP_DATA_DIR: join(folder, "data"), MINDKEEP_LOG_LEVEL: "error" };
   const hook = `--import=data:text/javascript,${encodeURIComponent(REPORT)}`;
   return spawn(process.execPath, [hook, packageFile("dist", "bin", "mindkeep.js"), ...args], { env });
@@ -50,7 +50,8 @@ try {
   for (const [run, args] of Object.entries(runs)) {
     const started = performance.now();
     const command = mindkeep(...args);
-    const [summary, report] = await Promise.all([text(command.stdout), text(command.stderr)]);
+    const [summary, report] = await Promise.all([text(command.stdout), text(command.stderr), once(command, "exit")]);
+    if (command.exitCode !== 0) throw new Error(report);
     console.log(`${run}: ${Math.round((performance.now() - started) / 1000)} s. ${summary.split("\n")[0]}`);
     console.log(`  command: ${report.trim()}`);
   }

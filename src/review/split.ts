@@ -32,6 +32,7 @@ const ITEM = /^ ?(?:[-*+•]|\d{1,3}[.)])[ \t]+/;
 const RULE = /^ {0,3}(?:-{3,}|\*{3,}|_{3,}|={3,})\s*$/;
 const CUE_TIMING = /^(?:\d+:)?\d{2}:\d{2}[.,]\d{3} --> /;
 const SENTENCE_END = /[.!?。！？]["'”’)]?$/;
+const DANGLING = /\b(?:a|an|and|at|by|for|from|in|is|of|on|or|our|that|the|to|was|with)$/;
 const sentences = new Intl.Segmenter("en", { granularity: "sentence" });
 
 /** Cuts a text at headings, paragraphs, speaker turns and list items, so that each piece can get its own label. */
@@ -101,7 +102,9 @@ function findBlocks(lines: string[]): Block[] {
       }
       open = undefined;
     } else {
-      closer = /^\s*(`{3,}|~{3,})[^`]*$/.exec(line)?.[1] ?? (line.startsWith("-----BEGIN") ? "-----END" : undefined);
+      closer =
+        /^\s*(`{3,}|~{3,})[^`]*$/.exec(line.slice(0, 200))?.[1] ??
+        (line.startsWith("-----BEGIN") ? "-----END" : undefined);
       const kind = closer ? "verbatim" : kindOf(line);
       if (open && kind === "prose" && continues(open, line)) {
         open.lines.push(line);
@@ -126,6 +129,7 @@ function continues(block: Block, line: string): boolean {
   const previous = block.lines.at(-1) ?? "";
   if (!/^[\p{Lu}\p{Lo}]/u.test(line)) return true;
   if (SENTENCE_END.test(previous)) return false;
+  if (DANGLING.test(previous)) return true;
   const standsAlone =
     block.kind === "prose" && block.lines.length === 1 && /^\p{Lu}\S* \S+ .{0,45}[^,:;]$/u.test(previous);
   return !standsAlone;
@@ -141,10 +145,11 @@ function isFiller(turn: string): boolean {
   );
 }
 
-/** An answer, what follows a colon, a remark about "him" or "her", and a bare figure all lean on what came before. */
+/** An answer, the rest of a sentence, a remark about "him" or "her", and a bare figure lean on what came before. */
 function leansOn(passage: string, before: string): boolean {
   const said = passage.replace(SPEAKER, "").replace(ITEM, "");
   if (/[?？:]$/.test(before) || /^(?:he|she|his|her)\b/i.test(said)) return true;
+  if (/^\p{Ll}/u.test(passage) && !SENTENCE_END.test(before)) return true;
   return said.length < 40 && /[$€£¥] ?\d|\d ?(?:k\b|%|€)|\d[,.]\d{3}/i.test(said);
 }
 

@@ -73,5 +73,8 @@ export function labelSubmission(
     const label = labelFor(piece, terms, rules);
     return { ...piece, label: { ...label, sensitivity: Math.max(label.sensitivity, coverLabel.sensitivity) } };
   });
-  return { cover: coverLabel, pieces: labelled };
+  // Whoever can read none of the pieces is not shown their cover either.
+  const sensitivity = Math.min(...labelled.map(({ label }) => label.sensitivity));
+  const floor = Math.min(...labelled.map(({ label }) => label.floor));
+  return { cover: { ...coverLabel, sensitivity, floor }, pieces: labelled };
 }

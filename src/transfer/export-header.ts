@@ -7,7 +7,7 @@ import type { ExportHeader } from "./format.js";
 export type MindDescription = { [Key in "mind" | "members"]: NonNullable<ExportHeader[Key]> };
 
 /** A mind's settings, and everyone who holds or held a role on it. Temporary access is left out. */
-export async function describeMind({ db }: Call, { org_id, mind_id }: MindGrant): Promise<MindDescription> {
+export async function describeMind({ db, caller }: Call, { org_id, mind_id }: MindGrant): Promise<MindDescription> {
   const mind = await db
     .selectFrom("minds")
     .selectAll()
@@ -52,7 +52,9 @@ export async function describeMind({ db }: Call, { org_id, mind_id }: MindGrant)
     .orderBy("m.granted_at")
     .execute();
 
-  const { id, name, description, brand_voice, settings, terms, scope, withheld, archived } = mind;
+  const { id, name, description, brand_voice, scope, withheld, archived } = mind;
+  // Terms are code names, and settings may hold anything: like configure_mind, they need a token with full clearance.
+  const { settings, terms } = levelOf(caller.token.clearance) === "restricted" ? mind : { settings: {}, terms: [] };
   return {
     mind: {
       id,

@@ -4,7 +4,7 @@ import { SENSITIVITIES } from "../sensitivity/levels.js";
 
 export const FORMAT_VERSION = 1;
 
-const instant = z.iso.datetime({ offset: true });
+const instant = z.iso.datetime({ offset: true }).refine((text) => text >= "1000" && text < "9999");
 const level = z.enum(SENSITIVITIES);
 const type = z.enum(MEMORY_TYPES);
 const label = z.string().max(320);

@@ -27,7 +27,8 @@ function plain(text: string): string {
     .trim()
     .replace(/\r\n?/g, "\n")
     .replace(/[\\`*<[]|~(?=~)|&(?=#?\w+;)|(?<![\p{L}\p{N}])_/gu, "\\$&")
-    .replace(/^([ \t]*(?:(?:[-+]|\d+[.)])[ \t]+)*)([#>|]|[-=](?=[-= \t]*$))/gm, "$1\\$2");
+    .replace(/^([ \t]*(?:(?:[-+]|\d+[.)])[ \t]+)*)([#>|])/gm, "$1\\$2")
+    .replace(/^[ \t]*(?=[-=][-= \t]*$)/gm, "$&\\");
 }
 
 function inline(text: string): string {

@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import type { Call } from "../access/call.js";
 import { lockMemory } from "../access/memories.js";
 import type { App } from "../app/app.js";
-import type { MemoryRow, Term } from "../db/schema.js";
+import type { MemoryRow, Row, Term } from "../db/schema.js";
 import { enterCompartment } from "../memories/home.js";
 import { classify, decideLabel, localEmbed, type Verdict } from "../memories/label.js";
 import type { Draft } from "../memories/write.js";
@@ -11,6 +11,7 @@ import { rankOf } from "../sensitivity/levels.js";
 import { checkedText, recordKey, type Target } from "./candidates.js";
 import { compartmentsOf, findKeys } from "./earlier.js";
 import type { ExportedMemory } from "./format.js";
+import { BATCH_ROWS } from "./wire.js";
 
 export type Linked = Pick<MemoryRow, "id" | "root_id" | "type" | "sensitivity" | "forgotten_at" | "forgotten_with">;
 /** Memories that are here, by the id that they had in the export. */
@@ -103,25 +104,29 @@ export async function insertVersions(
   versions: readonly JudgedVersion[],
   terms: readonly Term[],
 ): Promise<void> {
+  const rows: Row<"memory_versions">[] = [];
+  const compartments = new Map<string, number>();
   for (const { verdict, ...version } of versions) {
     const text = checkedText(version);
     const stated = rankOf(version.sensitivity);
     const sensitivity = draft.label.labelled_by
       ? stated
       : decideLabel(text, verdict, { terms, atLeast: stated }).sensitivity;
-    await call.db
-      .insertInto("memory_versions")
-      .values({
-        ...text,
-        org_id: call.caller.org.id,
-        memory_id: draft.id,
-        version: version.version,
-        type: version.type,
-        sensitivity,
-        compartment_id: await enterCompartment(call, draft.home, version.type, sensitivity),
-        written_by: call.caller.id,
-        written_at: new Date(version.written_at),
-      })
-      .execute();
+    const place = `${version.type} ${sensitivity}`;
+    const compartment_id =
+      compartments.get(place) ?? (await enterCompartment(call, draft.home, version.type, sensitivity));
+    compartments.set(place, compartment_id);
+    rows.push({
+      ...text,
+      org_id: call.caller.org.id,
+      memory_id: draft.id,
+      version: version.version,
+      type: version.type,
+      sensitivity,
+      compartment_id,
+      written_by: call.caller.id,
+      written_at: new Date(version.written_at),
+    });
   }
+  while (rows.length > 0) await call.db.insertInto("memory_versions").values(rows.splice(0, BATCH_ROWS)).execute();
 }

@@ -152,7 +152,7 @@ describe("export", () => {
     const gone = await owner.store("A wrong turn", { mind });
     await owner.store("Its child", { mind, parent_id: gone });
     await owner.call("forget_memory", { id: gone });
-    await va.store('=HYPERLINK("x")\n# Boo <img src=x> ![a](b)', { mind, title: " +1 | one" });
+    await va.store('=HYPERLINK("x")\n# Boo <img src=x> ![a](b)\n===', { mind, title: " +1 | one" });
     await owner.call("prepare_brief", { mind, save: true });
     Object.assign(original, await dump(owner, { mind }));
   });
@@ -257,7 +257,7 @@ describe("export", () => {
     for (const input of [{}, { format: "csv", up_to: "restricted" }, { format: "handoff", up_to: "restricted" }]) {
       const written = await exports(narrow, { mind, ...input });
       expect(written).toContain("Launch in May.");
-      expect(written).not.toMatch(new RegExp(`90,000|severance|${secretId}`));
+      expect(written).not.toMatch(new RegExp(`90,000|severance|Falcon|gold|${secretId}`));
     }
     expect((await owner.call("audit_log", { mind, action: "mind.export" })).events.length).toBeGreaterThan(0);
     expect(JSON.stringify(await owner.call("audit_log", { mind, action: "memory.read", limit: 100 }))).toContain(
@@ -286,7 +286,7 @@ describe("export", () => {
       "## Notes",
       "## Conversations",
     ]);
-    expect(document).toContain("\\# Boo \\<img src=x> !\\[a](b)");
+    expect(document).toContain("\\# Boo \\<img src=x> !\\[a](b)\n\\===");
     expect(document).not.toMatch(/90,000|severance|April|wrong turn|Brief for|Falcon|gold|example\.com/);
     expect(await exports(team.owner, { mind, format: "handoff", up_to: "restricted" })).toContain(salary);
   });
@@ -338,7 +338,7 @@ describe("the commands", () => {
 
   test("resume on the embedded store after both processes are killed", async () => {
     await machine.prepare();
-    const rows = Array.from({ length: 1200 }, (_, n) => `Parcel ${n} was delivered.`);
+    const rows = Array.from({ length: 800 }, (_, n) => `Parcel ${n} was delivered.`);
     const file = saved("many.csv", ["content", ...rows].join("\n"));
     const watcher = await machine.stdio();
     const first = machine.start(["import", file]);

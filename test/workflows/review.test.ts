@@ -135,10 +135,10 @@ describe("submitted content", () => {
       content: "We meet on Monday.",
       source: "Dave's severance letter",
     });
-    const second = await va.call("ingest_content", { mind, content: "Falcon ships in May." });
+    const second = await va.call("ingest_content", { mind, content: "Falcon ships in May.\n\nFalcon is teal." });
     await owner.call("configure_mind", { mind, sensitive_terms: ["Falcon"] });
     await owner.call("review_pending", { mind, approve: [first.id, second.id] });
-    expect(await owner.sees()).toHaveLength(2);
+    expect(await owner.sees()).toHaveLength(4);
     expect(await va.sees()).toEqual([]);
   });
 

@@ -43,6 +43,11 @@ test("an answer carries its question, and an item its lead-in", () => {
   ]);
 });
 
+test("a sentence is not torn from its start", () => {
+  expect(contents("We will raise the salary of\nDave next year.")).toHaveLength(1);
+  expect(splitText("Dave's salary will be\n\nninety or so.")[1].context).toBe("Dave's salary will be");
+});
+
 test("keys, code and tables stay whole", () => {
   const key = `-----BEGIN PRIVATE KEY-----\nNote: x\n\n${"QUJD\n".repeat(200)}-----END PRIVATE KEY-----`;
   const code = "```\n# not a heading\n\n- not an item\n```";
