@@ -62,3 +62,17 @@ export function requireType(grant: MindGrant | undefined, type: MemoryType): voi
   const why = `As ${grant.role} on ${grant.name} you are limited to these types: ${grant.types.join(", ")}.`;
   throw new Refusal("forbidden", why, grant.mind_id);
 }
+
+/** Whether a memory may become a brief depends on its children, so only someone who reads them all may ask. */
+export function requireBriefMaker(caller: Caller, memory: Placed): void {
+  const grant = grantOn(caller, memory.mind_id);
+  if (!grant) return;
+  requireAbility(caller, grant, "briefs");
+  requireFullClearance(caller, "turn a memory into a brief");
+}
+
+/** For changes that carry a memory's children along, some of which a lowered token cannot see. */
+export function requireFullClearance(caller: Caller, deed: string): void {
+  if (caller.token.clearance === 2) return;
+  throw new Refusal("forbidden", `A token with a lowered clearance cannot ${deed}. Use one with full clearance.`);
+}

@@ -1,6 +1,6 @@
 import { asCaller, type Call, unrestricted } from "../access/call.js";
 import type { MindGrant } from "../access/caller.js";
-import { lockMemory, requireOnMemory, requireType } from "../access/memories.js";
+import { lockMemory, requireFullClearance, requireOnMemory, requireType } from "../access/memories.js";
 import { findMind } from "../access/minds.js";
 import { findTeams } from "../accounts/find-team.js";
 import { findPeople } from "../accounts/people.js";
@@ -36,6 +36,8 @@ export function shareMemory(session: Session, { id, move_to_mind, ...audience }:
       throw new Refusal("forbidden", why, memory.mind_id);
     }
     requireOnMemory(call.caller, memory, "edit");
+    if (move_to_mind || changes.add_people || changes.add_teams)
+      requireFullClearance(call.caller, "share or move a stored memory");
     if (memory.parent_id) throw new Refusal("invalid", "A child follows its parent. Share the parent instead.");
     // An update under row-level security, so that the database confirms the right before it is lifted.
     await call.db

@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { z } from "zod";
 import { asCaller, type Call } from "../access/call.js";
 import { grantOn, readableIn, reads } from "../access/caller.js";
-import { findMemory, lockMemory, lookUpMemory, requireOnMemory, requireType } from "../access/memories.js";
+import { findMemory, lockMemory, lookUpMemory, mayOnMemory, requireOnMemory, requireType } from "../access/memories.js";
 import { requireAbility } from "../access/minds.js";
 import type { MemoryType } from "../access/words.js";
 import { sha256 } from "../accounts/secrets.js";
@@ -12,7 +12,7 @@ import { periodOf } from "../input/dates.js";
 import { Refusal } from "../refusal.js";
 import { levelOf, rankOf, SENSITIVITIES, type Sensitivity } from "../sensitivity/levels.js";
 import { isSuperseded } from "./filter.js";
-import { chooseHome, teamWarnings, termsOf } from "./home.js";
+import { chooseHome, type Home, teamWarnings, termsOf } from "./home.js";
 import { decideLabel } from "./label.js";
 import { childOfBrief } from "./thread.js";
 import { reviseMemory } from "./update.js";
@@ -71,7 +71,7 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
 
       const atLeast = Math.max(
         parent?.sensitivity ?? 0,
-        ...(await sourcesOf(call, input)).map((source) => source.sensitivity),
+        ...(await sourcesOf(call, input, home)).map((source) => source.sensitivity),
       );
       const chosen = input.sensitivity && { level: input.sensitivity, by: call.caller.id };
       const terms = await termsOf(call.db, call.caller.org.id, home);
@@ -88,14 +88,14 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
       };
 
       const twin = await twinOf(call, draft);
-      if (twin && chosen && draft.label.sensitivity > twin.sensitivity) {
+      if (twin && chosen && draft.label.sensitivity > twin.sensitivity && mayOnMemory(call.caller, twin, "label")) {
         // Answering with the first id must not drop the higher level that was asked for.
         const raised = await reviseMemory(app, call, await lockMemory(call, twin.id), {
           sensitivity: levelOf(draft.label.sensitivity),
         });
         return { ...answer(call, raised), duplicate: true };
       }
-      if (twin && twin.sensitivity >= atLeast) {
+      if (twin && twin.sensitivity >= (chosen ? draft.label.sensitivity : atLeast)) {
         await rememberKey(call, twin, input.idempotency_key);
         return { ...answer(call, twin), duplicate: true };
       }
@@ -133,12 +133,16 @@ function answer(
   };
 }
 
-async function sourcesOf(call: Call, input: StoreInput): Promise<MemoryRow[]> {
+async function sourcesOf(call: Call, input: StoreInput, home: Home): Promise<MemoryRow[]> {
   const sources: MemoryRow[] = [];
   for (const id of input.derived_from ?? []) sources.push(await findMemory(call, id));
   if (!input.supersedes) return sources;
   const old = await findMemory(call, input.supersedes);
   requireOnMemory(call.caller, old, "supersede");
+  // From anywhere else it could hide the mind's memory, and the owner could not undo that.
+  if (old.mind_id && old.mind_id !== home.mind_id) {
+    throw new Refusal("invalid", 'A memory in a mind can be superseded only from within it. Pass the same "mind".');
+  }
   return [...sources, old];
 }
 

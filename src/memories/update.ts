@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { asCaller, type Call, unrestricted } from "../access/call.js";
 import { grantOn, reads } from "../access/caller.js";
-import { findMemory, lockMemory, requireOnMemory, requireType } from "../access/memories.js";
+import { findMemory, lockMemory, requireBriefMaker, requireOnMemory, requireType } from "../access/memories.js";
 import type { MemoryType } from "../access/words.js";
 import type { App, Session } from "../app/app.js";
 import type { MemoryRow } from "../db/schema.js";
@@ -48,6 +48,7 @@ export async function updateMemory(session: Session, input: UpdateInput): Promis
     });
   const permitted = (call: Call, memory: MemoryRow): MemoryRow => {
     if (rewrites || input.type) requireOnMemory(call.caller, memory, "edit");
+    if (input.type === "brief" && memory.type !== "brief") requireBriefMaker(call.caller, memory);
     if (input.sensitivity) requireOnMemory(call.caller, memory, "label");
     if (input.expected_version !== undefined && input.expected_version !== memory.version) {
       throw new Refusal("conflict", `It is at version ${memory.version} now. Read it again and redo the change.`);
