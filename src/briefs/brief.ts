@@ -27,6 +27,7 @@ const factView = z.object({
   tags: z.array(z.string()),
   sensitivity: z.enum(SENSITIVITIES),
   created_by: z.string(),
+  said_to_be_by: z.string().optional().describe("The author that its import or submission names."),
   occurred_at: z.string(),
   date: z.string().describe("The day of occurred_at in the organization's time zone."),
 });
@@ -88,7 +89,7 @@ async function factsOf(call: Call, { hits }: Section): Promise<Fact[]> {
     call,
     hits.map(({ memory }) => memory),
   );
-  return views.map(({ id, type, title, content, tags, sensitivity, created_by, occurred_at }, at) => {
+  return views.map(({ id, type, title, content, tags, sensitivity, created_by, occurred_at, origin }, at) => {
     const excerpt = shorten(
       { content: content.length > FACT_LENGTH ? (hits[at]?.passage ?? content) : content },
       FACT_LENGTH,
@@ -103,6 +104,7 @@ async function factsOf(call: Call, { hits }: Section): Promise<Fact[]> {
       tags,
       sensitivity,
       created_by,
+      said_to_be_by: typeof origin?.author === "string" ? origin.author : undefined,
       occurred_at,
       date: dayOf(call, occurred_at),
     };
@@ -112,16 +114,19 @@ async function factsOf(call: Call, { hits }: Section): Promise<Fact[]> {
 /** Markdown in which each fact is one line, so that stored text cannot pass for a heading or a citation of its own. */
 export function briefBody({ sections, unknown_attendees }: Pick<Brief, "sections" | "unknown_attendees">): string {
   const blocks = sections.map(({ heading, facts, more }) => {
-    const lines = facts.map(({ id, type, title, content, truncated, tags, date, created_by, sensitivity }) => {
-      const said = [title !== content && title, content]
-        .filter(Boolean)
-        .join(": ")
-        .replace(/[\s\u0085]+/g, " ");
-      const level = sensitivity === "open" ? "" : `, ${sensitivity}`;
-      // A task's tags say whether it is done.
-      const state = type === "task" ? tags.map((tag) => ` #${tag}`).join("") : "";
-      return `- ${said}${truncated ? "…" : ""}${state} (${date}, ${created_by}${level}) [${id}]`;
-    });
+    const lines = facts.map(
+      ({ id, type, title, content, truncated, tags, date, created_by, said_to_be_by, sensitivity }) => {
+        const said = [title && !content.startsWith(title) && title, content]
+          .filter(Boolean)
+          .join(": ")
+          .replace(/[\s\u0085]+/g, " ");
+        const author = said_to_be_by ? `${said_to_be_by.replace(/[\s\u0085]+/g, " ")} via ${created_by}` : created_by;
+        const level = sensitivity === "open" ? "" : `, ${sensitivity}`;
+        // A task's tags say whether it is done.
+        const state = type === "task" ? tags.map((tag) => ` #${tag}`).join("") : "";
+        return `- ${said}${truncated ? "…" : ""}${state} (${date}, ${author}${level}) [${id}]`;
+      },
+    );
     return [`## ${heading}`, ...lines, ...(more ? ["There are more."] : [])].join("\n");
   });
   if (unknown_attendees.length > 0) blocks.push(`Nothing names ${unknown_attendees.join(", ")}.`);

@@ -15,7 +15,7 @@ import { levelOf, rankOf, type Sensitivity } from "../sensitivity/levels.js";
 import { type CsvRow, writeCsv } from "./csv.js";
 import { describeMind } from "./export-header.js";
 import { recordsOf } from "./export-records.js";
-import { FORMAT_VERSION, originSchema } from "./format.js";
+import { authorOf, FORMAT_VERSION } from "./format.js";
 import { handoffEntry, handoffOpening, SECTIONS } from "./handoff.js";
 import type { ExportFormat } from "./options.js";
 import type { ExportPage } from "./wire.js";
@@ -164,7 +164,7 @@ function csvRowOf(memory: MemoryRow): CsvRow {
     created_at: memory.created_at.toISOString(),
     created_by: memory.created_by_email ?? memory.created_by_name,
     created_by_role: memory.created_by_role,
-    author: originSchema.safeParse(memory.origin).data?.author ?? memory.created_by_name,
+    author: authorOf(memory),
     version: memory.version,
   };
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { MEMORY_TYPES, SCOPES, SHARED_ABILITIES, WITHHELD } from "../access/words.js";
+import type { MemoryRow } from "../db/schema.js";
 import { SENSITIVITIES } from "../sensitivity/levels.js";
 
 export const FORMAT_VERSION = 1;
@@ -19,6 +20,11 @@ export const originSchema = source.extend({
   editors: z.record(z.string().max(10), label).optional(),
 });
 export type Origin = z.output<typeof originSchema>;
+
+/** Whose words a memory is: for one that was imported or submitted, the author that it came with. */
+export function authorOf(memory: Pick<MemoryRow, "origin" | "created_by_name">): string {
+  return originSchema.safeParse(memory.origin).data?.author ?? memory.created_by_name;
+}
 
 const text = { type, title: z.string().nullable(), content: z.string(), tags: z.array(z.string()), sensitivity: level };
 

@@ -61,6 +61,7 @@ describe("submitted content", () => {
     });
     expect((await va.sees({ query: "Dave salary ninety" })).join()).not.toMatch(/salary|ninety/);
     expect(await owner.sees({ query: "Dave salary" })).toContain("Bo: What is Dave's salary these days?");
+    expect((await va.attempt("prepare_brief", { mind, topic: "banner" })).text).toContain("Cleo Client via olivia@");
     expect(await client.code("search_memory", {})).toBe("forbidden");
 
     const again = await client.call("ingest_content", { mind, content: meeting, title: "Weekly call" });

@@ -28,7 +28,7 @@ export function importCommand(program: Command, cli: Cli): void {
         {
           format: "{bar} {value}/{total}, {eta_formatted} left",
           clearOnComplete: true,
-          linewrap: null,
+          linewrap: true,
           etaBuffer: 1000,
         },
         progress.Presets.shades_classic,
