@@ -6,6 +6,7 @@ import type { Migrations } from "../db/migrate.js";
 import type { Store } from "../db/store.js";
 import type { LocalModel } from "../embeddings/local-model.js";
 import type { Log } from "../log.js";
+import type { Traffic } from "../operations/traffic.js";
 import type { Search } from "../search/engine.js";
 import type { Classifier } from "../sensitivity/classifier.js";
 
@@ -21,6 +22,7 @@ export interface App {
   search: Search;
   /** Undefined without SMTP. */
   mailer: Mailer | undefined;
+  traffic: Traffic;
   /** The origin that links in invitations point to. */
   baseUrl: string;
   /** Runs the background work now: re-classification, then missing vectors. */
@@ -32,6 +34,8 @@ export interface App {
 export interface Session {
   app: App;
   tokenHash: Buffer;
+  /** Ties log lines to the HTTP request that they belong to. */
+  requestId?: string;
 }
 
 /** What the entry point hands in. */

@@ -1,10 +1,11 @@
-import type { App } from "../app/app.js";
+import type { App, Parts } from "../app/app.js";
 import type { Config } from "../config.js";
 
 /** What every command is given. */
 export interface Cli {
   /** Read when first asked for, so that --help and --version work whatever the environment holds. */
   config(): Config;
+  parts(): Promise<Parts>;
   /** Opens a store in this process. For the embedded one, claim its folder first (src/owner/claim.ts). */
   openApp(config: Config): Promise<App>;
   /** Whether --json was given. */

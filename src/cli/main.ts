@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { Command, CommanderError } from "commander";
 import type { App, Parts } from "../app/app.js";
 import { type Config, readConfig } from "../config.js";
@@ -27,7 +28,9 @@ export async function main(loadParts: () => Promise<Parts>): Promise<never> {
     if (!(error instanceof CommanderError)) process.stderr.write(`${describeFailure(error)}\n`);
     process.exitCode = error instanceof CommanderError ? error.exitCode : 1;
   }
-  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write("", done))));
+  const flushed = (stream: NodeJS.WriteStream): Promise<unknown> => new Promise((done) => stream.write("", done));
+  // A log that nobody reads must not keep a server from stopping.
+  await Promise.all([flushed(process.stdout), Promise.race([flushed(process.stderr), sleep(1000)])]);
   process.exit();
 }
 
@@ -39,6 +42,7 @@ function createCli(program: Command, loadParts: () => Promise<Parts>): Cli {
       config ??= readConfig(process.env);
       return config;
     },
+    parts: loadParts,
     async openApp(settings: Config): Promise<App> {
       const [{ openApp }, parts] = await Promise.all([import("../app/open.js"), loadParts()]);
       return openApp(settings, parts).catch((error: unknown) => {

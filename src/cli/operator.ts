@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { createInterface } from "node:readline";
 import type { z } from "zod";
+import type { Config } from "../config.js";
 import { withRetries } from "../http/connection.js";
 import { Interrupted } from "../http/post.js";
 import { parseJson, parseRefusal } from "../http/wire.js";
@@ -11,13 +12,8 @@ import { Refusal } from "../refusal.js";
 import type { Cli } from "./context.js";
 import { linkToStore } from "./store-link.js";
 
-/** Runs one of the operations in src/owner/operations, in whichever process has the store open. */
-export async function asOperator<Input extends z.ZodObject, Output extends z.ZodType>(
-  cli: Cli,
-  operation: Operation<Input, Output>,
-  input: z.input<Input>,
-  onProgress?: ReportProgress,
-): Promise<z.output<Output>> {
+/** The settings of a command that needs the store itself. */
+export function operatorConfig(cli: Cli): Config {
   const { env, databaseUrl } = cli.config();
   if (env.MINDKEEP_URL && !env.MINDKEEP_DATA_DIR && !databaseUrl) {
     throw new Refusal(
@@ -25,6 +21,17 @@ export async function asOperator<Input extends z.ZodObject, Output extends z.Zod
       "This command works on the store itself, not through MINDKEEP_URL. Run it on the server, with MINDKEEP_DATA_DIR or MINDKEEP_DATABASE_URL, or without MINDKEEP_URL.",
     );
   }
+  return cli.config();
+}
+
+/** Runs one of the operations in src/owner/operations, in whichever process has the store open. */
+export async function asOperator<Input extends z.ZodObject, Output extends z.ZodType>(
+  cli: Cli,
+  operation: Operation<Input, Output>,
+  input: z.input<Input>,
+  onProgress?: ReportProgress,
+): Promise<z.output<Output>> {
+  operatorConfig(cli);
   // Checked here too, so that a mistake does not have to wait for the store to open.
   parseInput(operation.input, input);
   const link = await linkToStore(cli, { handlesText: operation.handlesText ?? false });

@@ -8,8 +8,9 @@ export async function linkToStore(cli: Cli, { handlesText }: { handlesText: bool
     const { linkToOwner } = await import("../owner/link.js");
     return linkToOwner(config, { handlesText, warn: cli.warn });
   }
-  const { linkInProcess } = await import("../owner/in-process.js");
-  // Here the log shares stderr with the command's one line.
-  const logLevel = config.env.MINDKEEP_LOG_LEVEL ? config.logLevel : "error";
-  return linkInProcess(() => cli.openApp({ ...config, logLevel }));
+  const [{ linkInProcess }, { commandLogLevel }] = await Promise.all([
+    import("../owner/in-process.js"),
+    import("../log.js"),
+  ]);
+  return linkInProcess(() => cli.openApp({ ...config, logLevel: commandLogLevel(config) }));
 }

@@ -45,3 +45,8 @@ export function indent(text: string, spaces = 2): string {
 export function describeSetups(setups: ClientSetup[]): string {
   return setups.map(({ client, where, text }) => `${client}: ${where}\n${indent(text)}`).join("\n\n");
 }
+
+/** What a backup holds. */
+export function describeCounts({ organizations = 0, accounts = 0, memories = 0 }: Record<string, number>): string {
+  return `Organizations: ${organizations}, accounts: ${accounts}, memories: ${memories}`;
+}

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { sql } from "kysely";
 import type { Config } from "../config.js";
 import type { Log } from "../log.js";
 import { notedMigrations, noteMigrations } from "./cluster.js";
@@ -80,4 +81,9 @@ export async function openStore(
     await store.close();
     throw error;
   }
+}
+
+export async function databaseBytes({ db }: Store): Promise<number> {
+  const size = sql<number>`pg_database_size(current_database())`;
+  return (await db.selectNoFrom(size.as("bytes")).executeTakeFirstOrThrow()).bytes;
 }

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { asRefusal } from "../app/guard.js";
 import type { Log } from "../log.js";
 import { Refusal } from "../refusal.js";
+import { requestIdOf } from "./observe.js";
 import { bodyTooLarge, HTTP_STATUS, REFUSED } from "./wire.js";
 
 /** Answers in JSON-RPC at /mcp, and with `{ error: { code, message } }` elsewhere. */
@@ -30,7 +31,7 @@ export function handleErrors(log: Log): ErrorRequestHandler {
       log.error({ err: error }, "request failed after its answer began");
       response.destroy();
     } else if (!fault) {
-      refuse(request, response, asRefusal(error, log));
+      refuse(request, response, asRefusal(error, log, requestIdOf(response)));
     } else if (fault.status === 413) {
       refuse(request, response, bodyTooLarge(), { status: 413 });
     } else {

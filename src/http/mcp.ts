@@ -14,6 +14,7 @@ import { createMcpServer } from "../mcp/server.js";
 import { Refusal } from "../refusal.js";
 import { sessionOf } from "./bearer.js";
 import { refuse } from "./errors.js";
+import { requestIdOf } from "./observe.js";
 
 const MAX_BATCH = 100;
 const batch = z.array(JSONRPCMessageSchema).min(1).max(MAX_BATCH);
@@ -47,7 +48,8 @@ async function answerPost(request: Request, response: Response): Promise<void> {
     );
   }
   const answers: JSONRPCMessage[] = [];
-  for (const message of requests) answers.push(await answer(sessionOf(request), message));
+  const session = { ...sessionOf(request), requestId: requestIdOf(response) };
+  for (const message of requests) answers.push(await answer(session, message));
   if (answers.length === 0) response.status(202).end();
   else response.json(Array.isArray(body) ? answers : answers[0]);
 }

@@ -1,9 +1,11 @@
 import type { Command } from "commander";
 import type { Cli } from "../context.js";
 import { auditCommand } from "./audit.js";
+import { backupCommand } from "./backup.js";
 import { callCommand } from "./call.js";
 import { clientsCommand } from "./clients.js";
 import { demoCommand } from "./demo.js";
+import { doctorCommand } from "./doctor.js";
 import { exportCommand } from "./export.js";
 import { importCommand } from "./import.js";
 import { initCommand } from "./init.js";
@@ -11,6 +13,7 @@ import { instructionCommand } from "./instruction.js";
 import { orgCommand } from "./org.js";
 import { ownerCommand } from "./owner.js";
 import { reindexCommand } from "./reindex.js";
+import { restoreCommand } from "./restore.js";
 import { serveCommand } from "./serve.js";
 import { stdioCommand } from "./stdio.js";
 import { userCommand } from "./user.js";
@@ -29,6 +32,9 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   orgCommand,
   instructionCommand,
   auditCommand,
+  backupCommand,
+  restoreCommand,
   reindexCommand,
+  doctorCommand,
   ownerCommand,
 ];

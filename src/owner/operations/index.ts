@@ -1,6 +1,8 @@
 import type { Operation } from "../operation.js";
 import { addActiveUser, allowPublicMinds, createOrganization, issueToken, resetPassword } from "./accounts.js";
 import { verifyAudit } from "./audit.js";
+import { backup } from "./backup.js";
+import { inspect } from "./inspect.js";
 import { listInstructions, setInstruction } from "./instructions.js";
 import { reindex } from "./reindex.js";
 
@@ -14,5 +16,7 @@ export const OPERATIONS: readonly Operation[] = [
   listInstructions,
   setInstruction,
   verifyAudit,
+  backup,
   reindex,
+  inspect,
 ];

@@ -1,0 +1,64 @@
+import { existsSync } from "node:fs";
+import { listSnapshots } from "../backup/snapshots.js";
+import type { Config } from "../config.js";
+import { freeBytes } from "../db/disk.js";
+import { openLocalModel } from "../embeddings/local-model.js";
+import { LOCAL_MODEL, surveyModel } from "../embeddings/model-files.js";
+import { createLog } from "../log.js";
+import { readRecord } from "../owner/record.js";
+import { settingsOf } from "../owner/settings.js";
+import { VERSION } from "../package-files.js";
+import { type Check, check, megabytes } from "./checks.js";
+
+const LITTLE_ROOM_BYTES = 500 * 1024 * 1024;
+
+export function checkSettings(config: Config): Check[] {
+  const { outbound } = settingsOf(config);
+  return [
+    check("version", "ok", `Mindkeep ${VERSION} on Node ${process.versions.node}, ${process.platform} ${process.arch}`),
+    check(
+      "privacy",
+      "ok",
+      outbound.length ? `Text is sent out: ${outbound.join(", ")}` : "No text is sent to a model service.",
+    ),
+    check("mail", "ok", config.smtpUrl ? "Links are sent by SMTP." : "No SMTP: an inviter passes the link on."),
+  ];
+}
+
+export async function checkFolder(config: Config): Promise<Check[]> {
+  const { dataDir } = config;
+  if (!existsSync(dataDir)) return [check("data folder", "ok", `${dataDir} is made on first use.`)];
+  const [free, snapshots] = await Promise.all([freeBytes(dataDir), listSnapshots(config)]);
+  const url = readRecord(dataDir)?.url;
+  return [
+    check("data folder", "ok", `${dataDir}${url ? `, served at ${url}` : ""}`),
+    check("disk", free < LITTLE_ROOM_BYTES ? "warning" : "ok", `${megabytes(free)} free`),
+    check("snapshots", "ok", snapshots.length ? `${snapshots.length}, the newest ${snapshots.at(-1)}` : "None yet."),
+  ];
+}
+
+/** Loads the model if it is here, and downloads nothing. */
+export async function checkModel(config: Config): Promise<Check[]> {
+  if (config.embeddings === "none") return [check("model", "ok", "Off: search is by keyword only.")];
+  const { wanted, damaged } = await surveyModel(config);
+  if (wanted.length > 0) {
+    const state = damaged.length > 0 ? `Damaged: ${damaged.join(", ")}.` : `Not in ${config.modelDir}.`;
+    return [check("model", "warning", `${state} The next start downloads it; until then search is by keyword only.`)];
+  }
+  const model = openLocalModel(config, createLog("silent"));
+  try {
+    await model.embed("test");
+    const runtime = model.runtime();
+    return runtime === "onnxruntime-node"
+      ? [check("model", "ok", `${LOCAL_MODEL} on ${runtime}`)]
+      : [
+          check(
+            "model",
+            "warning",
+            `${LOCAL_MODEL} on ${runtime}, which is several times slower than the native runtime.`,
+          ),
+        ];
+  } finally {
+    await model.close();
+  }
+}
