@@ -46,3 +46,39 @@ test("what a VA moves into a mind is found among what VAs added", async () => {
   await va.call("share_memory", { id, move_to_mind: "Acme" });
   expect(await owner.sees({ mind: "Acme", created_by_role: "va" })).toEqual(["The venue is booked"]);
 });
+
+test("a removed editor keeps no way to take a mind's memory out of its owner's search", async () => {
+  const { owner, editor } = await acme(world);
+  const supersedes = await owner.store("The price is agreed", { mind: "Acme" });
+  const { result } = await editor.attempt("store_memory", { content: "The price is open", supersedes });
+  await owner.call("remove_team_member", { mind: "Acme", member: editor.email });
+  if (result) await editor.attempt("share_memory", { id: result.id, add_teams: ["Everyone"] });
+  expect(await owner.sees({ mind: "Acme" })).toEqual(["The price is agreed"]);
+});
+
+test("repeating someone else's reply at a higher level stores it at that level", async () => {
+  const { owner, editor } = await acme(world);
+  const parent_id = await owner.store("A conversation", { people: [editor.email] });
+  const first = await owner.store("Agreed", { parent_id });
+  const second = await editor.call("store_memory", { content: "Agreed", parent_id, sensitivity: "restricted" });
+  expect(second.sensitivity).toBe("restricted");
+  expect((await owner.call("get_memory", { id: first })).memory.sensitivity).toBe("open");
+});
+
+test("whether a memory can become a brief tells nothing of a hidden child", async () => {
+  const { owner, editor } = await acme(world);
+  const ids = [await owner.store("One", { mind: "Acme" }), await owner.store("Two", { mind: "Acme" })];
+  await owner.store("A hidden child", { parent_id: ids[0], sensitivity: "restricted" });
+  const agent = await editor.agent({ clearance: "open" });
+  const [first, second] = await Promise.all(ids.map((id) => agent.code("update_memory", { id, type: "brief" })));
+  expect(first).toBe(second);
+});
+
+test("a token cannot hand a child above its clearance to someone else", async () => {
+  const { owner, outsider } = await acme(world);
+  const id = await owner.store("A conversation");
+  await owner.store("The lawsuit is with our attorney", { parent_id: id });
+  const agent = await owner.agent({ clearance: "open" });
+  await agent.attempt("share_memory", { id, add_people: [outsider.email] });
+  expect(await outsider.sees()).not.toContain("The lawsuit is with our attorney");
+});

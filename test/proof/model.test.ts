@@ -14,6 +14,7 @@ const DEPTHS = [
 ]
   .map((rule) => `read: ${rule}`)
   .concat("viewers on narrowing: keep", "viewers on narrowing: remove", "lapse of raises", "expiry of a token")
+  .concat("a child is raised", "a child is forgotten", "a child follows to another audience")
   .concat("refusals compared with the absent");
 
 const WANTED = [...Object.keys(STEPS).map((kind) => `accepted: ${kind}`), ...DEPTHS];

@@ -1,20 +1,8 @@
 import { TYPES } from "./memory-steps.js";
-import {
-  ABILITIES,
-  administers,
-  automaticViewer,
-  BUILT_IN_ROLES,
-  grantOf,
-  hasEmergencyAccess,
-  isActive,
-  isStaff,
-  LEVELS,
-  manages,
-  roleOf,
-} from "./reference.js";
+import { ABILITIES, automaticViewer, BUILT_IN_ROLES, isActive, isStaff, LEVELS, manages, roleOf } from "./reference.js";
 
-const RANKED = ["viewer", "va", "editor"];
-const nameOf = (holder) => holder.email ?? holder.name;
+export const RANKED = ["viewer", "va", "editor"];
+export const nameOf = (holder) => holder.email ?? holder.name;
 
 function someScope(stage, org) {
   const scope = stage.dice.pick(["private", "team", "team", "organization", "public"]);
@@ -57,7 +45,7 @@ function create(stage) {
 }
 
 /** A step that only the owner may take. `plan` says what else it needs, and what it does. */
-const byOwner = (tool, plan) => (stage) => {
+export const byOwner = (tool, plan) => (stage) => {
   const mind = stage.someMind();
   const step = mind && plan(stage, mind);
   if (!step) return undefined;
@@ -116,153 +104,10 @@ const defineRole = byOwner("configure_mind", ({ dice }, mind) => {
   };
 });
 
-const holders = (stage, mind) => [
-  ...stage.colleagues(mind.org).filter((person) => person.role !== "client"),
-  ...stage.teams(mind.org),
-];
-const someRole = (dice, mind, holder) => dice.pick(holder.status ? Object.keys(mind.roles) : RANKED);
-
-function grant(mind, holder, role, until = Infinity) {
+export function grant(mind, holder, role, until = Infinity) {
   mind.grants.set(holder, { role, until });
   mind.raises.delete(holder);
   return { person: holder.status && holder };
-}
-
-const addMember = byOwner("add_team_member", (stage, mind) => {
-  const holder = stage.dice.pick(
-    holders(stage, mind).filter((each) => each.role !== "support" && !grantOf(each, mind) && !mind.raises.has(each)),
-  );
-  if (!holder) return undefined;
-  const role = stage.dice.chance(10) ? undefined : someRole(stage.dice, mind, holder);
-  return {
-    args: { member: nameOf(holder), role },
-    allowed: holder !== mind.owner,
-    apply: () => grant(mind, holder, role ?? "viewer"),
-  };
-});
-
-const grantSupport = byOwner("add_team_member", (stage, mind) => {
-  const person = stage.colleagues(mind.org).find((each) => each.role === "support" && !grantOf(each, mind));
-  if (!person) return undefined;
-  const hours = stage.dice.pick([5, 5, 100, 100, 200, undefined]);
-  return {
-    args: { member: person.email, until: hours && `${hours}h`, reason: "A ticket" },
-    allowed: hours <= 7 * 24 && person !== mind.owner,
-    apply: () => grant(mind, person, "support", stage.clock.now + hours),
-  };
-});
-
-const someMember = (stage, mind) =>
-  stage.dice.favour(holders(stage, mind), (each) => grantOf(each, mind) || hasEmergencyAccess(each, mind), 95);
-
-const changeRole = byOwner("update_role", (stage, mind) => {
-  const holder = someMember(stage, mind);
-  if (holder.role === "support" || (holder !== mind.owner && !grantOf(holder, mind))) return undefined;
-  const role = stage.dice.chance(8) ? "owner" : someRole(stage.dice, mind, holder);
-  return {
-    args: { member: nameOf(holder), role },
-    allowed: holder !== mind.owner && role !== "owner",
-    apply: () => grant(mind, holder, role),
-  };
-});
-
-const isMember = (person, mind) =>
-  !["client", "support"].includes(person.role) && grantOf(person, mind)?.role in mind.roles;
-
-const raise = byOwner("update_role", (stage, mind) => {
-  const { dice } = stage;
-  const person = dice.pick(stage.colleagues(mind.org).filter((each) => isMember(each, mind)));
-  if (!person) return undefined;
-  const [role, clearance] = dice.pick([["editor"], [undefined, 1], [undefined, 2]]);
-  const hours = dice.pick([5, 5, 100]);
-  const held = mind.roles[grantOf(person, mind).role];
-  const reason = dice.chance(92) ? "Cover" : undefined;
-  const allowed = Boolean(reason);
-  const { editor } = mind.roles;
-  return {
-    args: { member: nameOf(person), role, clearance: LEVELS[clearance], until: `${hours}h`, reason },
-    allowed,
-    // A raise to no more than is held already may be turned down.
-    moot: allowed && (role ? held === editor || editor.clearance < held.clearance : clearance <= held.clearance),
-    apply() {
-      mind.raises.set(person, { role, clearance, until: stage.clock.now + hours });
-      return { person };
-    },
-  };
-});
-
-const removeMember = byOwner("remove_team_member", (stage, mind) => {
-  const holder = someMember(stage, mind);
-  const held = [mind.grants, mind.raises, mind.emergencies];
-  const holds = held.some((each) => each.get(holder)?.until > stage.clock.now);
-  return {
-    args: { member: nameOf(holder) },
-    allowed: holds && holder !== mind.owner,
-    apply() {
-      for (const each of held) each.delete(holder);
-      return { person: holder.status && holder };
-    },
-  };
-});
-
-function handOver(mind, person) {
-  mind.grants.delete(person);
-  mind.raises.delete(person);
-  mind.emergencies.delete(person);
-  mind.owner = person;
-  return { person };
-}
-
-const transfer = byOwner("transfer_ownership", (stage, mind) => {
-  const person = stage.dice.pick(stage.colleagues(mind.org).filter((each) => each !== mind.owner && !each.service));
-  return (
-    person && {
-      args: { member: person.email },
-      allowed: isStaff(person),
-      apply() {
-        grant(mind, mind.owner, "editor");
-        return handOver(mind, person);
-      },
-    }
-  );
-});
-
-function byAdmin(stage, mind) {
-  const entitled = (token) => administers(token) && token.person.org === mind.org;
-  const token = stage.actor(entitled, mind);
-  return { token, mind, tool: "manage_organization", entitled: entitled(token), inDirectory: entitled(token) };
-}
-
-function reassign(stage) {
-  const mind = stage.dice.favour(stage.minds, (each) => !isActive(each.owner), 100);
-  const person = mind && stage.dice.pick(stage.colleagues(mind.org).filter((each) => isStaff(each) && !each.service));
-  if (!person) return undefined;
-  const step = byAdmin(stage, mind);
-  return {
-    ...step,
-    args: { action: "reassign_mind", mind: mind.id, member: person.email },
-    allowed: step.entitled && ["disabled", "deleted"].includes(mind.owner.status),
-    apply: () => handOver(mind, person),
-  };
-}
-
-function emergency(stage) {
-  const mind = stage.someMind();
-  if (!mind) return undefined;
-  const step = byAdmin(stage, mind);
-  const { person } = step.token;
-  const hours = stage.dice.pick([undefined, undefined, 5, 5, 30]);
-  const allowed = step.entitled && (hours ?? 24) <= 24;
-  return {
-    ...step,
-    args: { action: "emergency_access", mind: mind.id, reason: "An incident", until: hours && `${hours}h` },
-    allowed,
-    moot: allowed && mind.owner === person,
-    apply() {
-      mind.emergencies.set(person, { until: stage.clock.now + (hours ?? 24) });
-      return { person };
-    },
-  };
 }
 
 export const mindSteps = {
@@ -271,12 +116,4 @@ export const mindSteps = {
   "define a role": [4, defineRole],
   "set withheld": [2, setting((dice) => ({ withheld: dice.chance(70) ? "redact" : "hide" }))],
   archive: [2, setting((dice, mind) => ({ archived: !mind.archived && dice.chance(40) }))],
-  "add a member": [9, addMember],
-  "grant support": [2, grantSupport],
-  "change a role": [2, changeRole],
-  "raise a member": [3, raise],
-  "remove a member": [2, removeMember],
-  transfer: [1, transfer],
-  reassign: [1, reassign],
-  "emergency access": [2, emergency],
 };

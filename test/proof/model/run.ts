@@ -2,17 +2,19 @@ import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import fc from "fast-check";
 import { accountSteps } from "./account-steps.js";
+import { memberSteps } from "./member-steps.js";
 import { memorySteps } from "./memory-steps.js";
 import { mindSteps } from "./mind-steps.js";
 import { checkList, marksIn, observe } from "./observe.js";
 import { history, isLive, reads, readsPlace, seesMind, seesPlaceholder } from "./reference.js";
 import { diceOf, openStage } from "./stage.js";
+import { threadSteps } from "./thread-steps.js";
 
 /**
  * A step is `{ token, tool, args, allowed, apply }`. `apply` changes the reference once the server has accepted, and
  * may return what is most worth looking at. `moot` marks the few requests that the rules let go either way.
  */
-export const STEPS = { ...memorySteps, ...mindSteps, ...accountSteps };
+export const STEPS = { ...memorySteps, ...threadSteps, ...mindSteps, ...memberSteps, ...accountSteps };
 
 const LENGTH = 200;
 const DECK = Object.entries(STEPS).flatMap(([kind, [weight]]) => Array(weight * 2).fill(kind));
