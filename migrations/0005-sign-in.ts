@@ -39,7 +39,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       token_id uuid not null,
       hash bytea not null unique,
       kind text not null check (kind in ('code', 'access', 'refresh')),
-      used boolean not null default false,
+      used_at timestamptz,
       expires_at timestamptz not null,
       primary key (org_id, token_id, hash),
       foreign key (org_id, token_id) references oauth_grants on delete cascade

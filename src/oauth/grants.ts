@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { InvalidGrantError, InvalidTargetError } from "@modelcontextprotocol/sdk/server/auth/errors.js";
 import type { OAuthTokens } from "@modelcontextprotocol/sdk/shared/auth.js";
 import { sql } from "kysely";
@@ -18,6 +19,7 @@ import {
   forgetExpiredSecrets,
   issueSecret,
   LIFE_SECONDS,
+  TOGETHER_MS,
   useSecret,
 } from "./secrets.js";
 import { oauthTables } from "./tables.js";
@@ -88,7 +90,6 @@ export async function exchange(
   }
   await forgetExpiredSecrets(app.store.db);
   const tokens = await app.store.transaction(async (db) => {
-    if (!(await useSecret(db, secret))) return revoke(db, grant, `${kind}_reused`);
     const live = await db
       .updateTable("tokens")
       .set({ expires_at: expiryOf("refresh") })
@@ -98,6 +99,7 @@ export async function exchange(
       .returning("id")
       .executeTakeFirst();
     if (!live) return undefined;
+    if (!(await useSecret(db, grant))) return revoke(db, grant, `${kind}_reused`);
     return {
       access_token: await issueSecret(db, grant, "access"),
       refresh_token: await issueSecret(db, grant, "refresh"),
@@ -105,6 +107,7 @@ export async function exchange(
   });
   // Thrown out here, so that a revocation is committed.
   if (!tokens) throw deadGrant();
+  if (kind === "refresh") await setTimeout(TOGETHER_MS);
   const scope = grant.read_only ? "read" : "read write";
   return { ...tokens, token_type: "Bearer", expires_in: LIFE_SECONDS.access, scope };
 }

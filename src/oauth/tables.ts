@@ -24,7 +24,7 @@ type OAuthTables = {
     token_id: string;
     hash: Uint8Array;
     kind: SecretKind;
-    used: Generated<boolean>;
+    used_at: Date | null;
     expires_at: Date;
   };
 };

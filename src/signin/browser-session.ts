@@ -4,7 +4,7 @@ import { sha256 } from "../accounts/secrets.js";
 import type { App, Session } from "../app/app.js";
 import { Refusal } from "../refusal.js";
 import { readCookie, setCookie } from "./cookies.js";
-import { type AccountKey, auditAccount, closeSession, lockAccount, openSession, SESSION_SECONDS } from "./sessions.js";
+import { auditAccount, closeSession, SESSION_SECONDS } from "./sessions.js";
 
 export { csrfToken, pageSecurity } from "./page-security.js";
 
@@ -25,16 +25,6 @@ export async function signedIn(app: App, request: Request): Promise<Session | un
 /** Where to send someone who must sign in before they see `next`, a path on this server. */
 export function signInPath(next: string): string {
   return next === "/" ? "/sign-in" : `/sign-in?${new URLSearchParams({ next })}`;
-}
-
-/** Signs this browser in, for a caller who has settled that it is the account's. */
-export async function startBrowserSession(app: App, response: Response, account: AccountKey): Promise<void> {
-  const secret = await app.store.transaction(async (db) => {
-    const locked = await lockAccount(db, account);
-    if (locked.status !== "active") throw new Refusal("forbidden", "This account is not active.");
-    return openSession(db, locked, "browser");
-  });
-  await keepSession(app, response, secret);
 }
 
 /** Hands the browser a session that was just opened, and ends the one that it had. */

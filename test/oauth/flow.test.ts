@@ -48,6 +48,13 @@ describe("an official client", () => {
     expect(provider.kept.tokens.refresh_token).not.toBe(before.refresh_token);
   });
 
+  test("keeps its grant when parallel calls each refresh", async () => {
+    const sarah = await connectAs(people.va);
+    await site.elapse("1 hour");
+    expect(await Promise.all([1, 2, 3].map(() => sarah.code("whoami")))).toEqual(["ok", "ok", "ok"]);
+    expect(await sarah.code("whoami")).toBe("ok");
+  });
+
   test("may call the server localhost", async () => {
     const mike = await connectAs(people.viewer, { url: site.url.replace("127.0.0.1", "localhost") });
     expect((await mike.call("whoami")).email).toBe("mike@example.com");
@@ -181,6 +188,16 @@ describe("a grant", () => {
     expect(await refresh(second)).toMatchObject(DEAD);
     const [event] = (await people.admin.call("audit_log", { action: "token.revoke" })).events;
     expect(event.details).toEqual({ why: "refresh_reused" });
+  });
+
+  test("does not fork: of two tokens from refreshes made together, only one goes on", async () => {
+    const first = await grant(people.va);
+    const [one, two] = await Promise.all([refresh(first), refresh(first)]);
+    expect([one.status, two.status]).toEqual([200, 200]);
+    const next = await refresh({ ...first, ...two });
+    expect(await statusWith(next.access_token)).toBe(200);
+    expect(await refresh({ ...first, ...one })).toMatchObject(DEAD);
+    expect(await statusWith(next.access_token)).toBe(401);
   });
 
   test("has an access token for /mcp alone, and a refresh token for /token alone", async () => {

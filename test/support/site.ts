@@ -4,7 +4,7 @@ import { simpleParser } from "mailparser";
 import { SMTPServer } from "smtp-server";
 import { afterAll, beforeAll, expect, vi } from "vitest";
 import { listen } from "../../src/http/listen.js";
-import { startBrowserSession } from "../../src/signin/browser-session.js";
+import { openSession } from "../../src/signin/sessions.js";
 import { formClient } from "./form-client.js";
 import { openWorld } from "./world.js";
 
@@ -64,13 +64,10 @@ export function useSite(env = {}) {
   /** A browser that is signed in as one of the world's people, without the cost of a password. */
   site.browserOf = async (person) => {
     const browser = site.browser();
-    const account = await site.app.store.db
-      .selectFrom("tokens")
-      .select(["org_id", "account_id as id"])
-      .where("hash", "=", person.session.tokenHash)
-      .executeTakeFirstOrThrow();
-    const response = { req: { headers: {} }, cookie: (name, value) => browser.cookies.set(name, value) };
-    await startBrowserSession(site.app, response, account);
+    const { db } = site.app.store;
+    const holder = db.selectFrom("tokens").select("account_id").where("hash", "=", person.session.tokenHash);
+    const account = await db.selectFrom("accounts").selectAll().where("id", "=", holder).executeTakeFirstOrThrow();
+    browser.cookies.set("mindkeep_session", await openSession(db, account, "browser"));
     return browser;
   };
 
