@@ -13,7 +13,11 @@ async function createCluster(folder: string): Promise<void> {
   await rm(unfinished, { recursive: true, force: true });
   await mkdir(unfinished, { recursive: true, mode: 0o700 });
   const { PGlite } = await import("@electric-sql/pglite");
-  await (await PGlite.create(unfinished)).close();
+  const fresh = await PGlite.create(unfinished);
+  // The templates are never used, and are two thirds of the files that would have to be synced.
+  await fresh.exec("update pg_database set datistemplate = false");
+  for (const template of ["template0", "template1"]) await fresh.exec(`drop database ${template}`);
+  await fresh.close();
   await flushTree(unfinished);
   await renameDurably(unfinished, folder);
 }

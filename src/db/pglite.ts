@@ -26,9 +26,13 @@ const EIO = 29;
 const ENOSPC = 51;
 const SQL_ERROR = 100;
 
-function syncFile({ nfd }: { nfd: number }): number {
+/** Recovery begins by syncing every file, most of which the system wrote out long ago. */
+const LONG_AGO_MS = 600_000;
+
+function syncFile(fd: number, starting: boolean): number {
   try {
-    if (process.platform !== "win32" || fstatSync(nfd).isFile()) fdatasyncSync(nfd);
+    if (starting && Date.now() - fstatSync(fd).ctimeMs > LONG_AGO_MS) return 0;
+    if (process.platform !== "win32" || fstatSync(fd).isFile()) fdatasyncSync(fd);
     return 0;
   } catch (error) {
     // Some file systems cannot sync a folder.
@@ -37,26 +41,30 @@ function syncFile({ nfd }: { nfd: number }): number {
   }
 }
 
-function passSyncsOn({ NODEFS }: Module): void {
+function passSyncsOn({ NODEFS }: Module, starting: () => boolean): void {
   if (!("stream_ops" in NODEFS && NODEFS.stream_ops)) throw new Error("This PGlite has another file system");
-  Object.assign(NODEFS.stream_ops, { fsync: syncFile });
+  Object.assign(NODEFS.stream_ops, { fsync: ({ nfd }: { nfd: number }) => syncFile(nfd, starting()) });
 }
 
-/** PGlite swallows a PANIC and goes on running statements. Its handler calls `stackRestore` first, so that is made to throw. */
+/** PGlite swallows a PANIC and goes on running statements, which can loop for ever. So every way back in is shut. */
 function haltOnCrash(module: Module): () => boolean {
-  const { _PostgresMainLoopOnce: step, stackRestore } = module;
+  const step = module._PostgresMainLoopOnce;
   let crashed = false;
+  function refuse(): never {
+    throw new Error("PostgreSQL crashed");
+  }
   module._PostgresMainLoopOnce = (): void => {
     try {
       step();
     } catch (thrown) {
-      crashed ||= !(typeof thrown === "object" && thrown && "status" in thrown && thrown.status === SQL_ERROR);
+      crashed = !(typeof thrown === "object" && thrown && "status" in thrown && thrown.status === SQL_ERROR);
+      if (crashed) {
+        module.stackSave = refuse;
+        module.stackRestore = refuse;
+        module._PostgresSendReadyForQueryIfNecessary = refuse;
+      }
       throw thrown;
     }
-  };
-  module.stackRestore = (pointer: number): number => {
-    if (crashed) throw new Error("PostgreSQL crashed");
-    return stackRestore(pointer);
   };
   return () => crashed;
 }
@@ -75,12 +83,13 @@ function startParams({ fsync, cacheMb }: InstanceSettings): string[] {
 export async function startInstance(folder: string, settings: InstanceSettings): Promise<Instance> {
   const { exitCode } = process;
   let module: Module | undefined;
+  let started = false;
   const durability: Extension = {
     name: "durability",
     async setup(_pglite, options) {
       const prepare = (loaded: Module): void => {
         module = loaded;
-        passSyncsOn(loaded);
+        passSyncsOn(loaded, () => !started);
       };
       return { emscriptenOpts: { ...options, preRun: [...options.preRun, prepare] } };
     },
@@ -97,6 +106,7 @@ export async function startInstance(folder: string, settings: InstanceSettings):
     abandon();
     throw error;
   });
+  started = true;
   const crashed = haltOnCrash(pglite.Module);
   return { pglite, crashed, close: async () => (crashed() ? abandon() : pglite.close()) };
 }

@@ -32,9 +32,7 @@ export function openPostgres({ url, poolSize, timeoutMs }: PostgresSettings, log
   return {
     name: "postgres",
     async connect({ patient = false } = {}): Promise<Connection> {
-      const client = await pool.connect().catch((error: unknown) => {
-        throw new DatabaseFault(faultKind(error) === "busy" ? "busy" : "unreachable", error);
-      });
+      const client = await borrow(pool);
       if (!onPrimary.has(client)) await requirePrimary(client, timeoutMs);
       onPrimary.add(client);
       return lend(client, patient ? undefined : timeoutMs);
@@ -42,6 +40,14 @@ export function openPostgres({ url, poolSize, timeoutMs }: PostgresSettings, log
     waiting: () => pool.waitingCount,
     close: () => pool.end(),
   };
+}
+
+async function borrow(pool: pg.Pool): Promise<pg.PoolClient> {
+  try {
+    return await pool.connect();
+  } catch (error) {
+    throw new DatabaseFault(faultKind(error) === "busy" ? "busy" : "unreachable", error);
+  }
 }
 
 /** A standby may lag, and would then honour a role that has been taken away. So it does not even serve reads. */

@@ -5,6 +5,9 @@ import { readRecord } from "../../owner/record.js";
 import type { Cli } from "../context.js";
 import { describeSetups, launcher } from "../text.js";
 
+/** Every other setting that bears on a store, less those that hold a secret. */
+const PASSED_ON = /^MINDKEEP_(?!HOST$|PORT$|TEST_|SMTP_URL$|.*(TOKEN|KEY|SECRET|PASSWORD)$)/;
+
 export function clientsCommand(program: Command, cli: Cli): void {
   program
     .command("clients")
@@ -25,6 +28,7 @@ async function setupsFor(config: Config): Promise<ClientSetup[]> {
 
   const defaults = readConfig({});
   const settings = {
+    ...Object.fromEntries(Object.entries(env).filter(([name]) => PASSED_ON.test(name))),
     MINDKEEP_DATA_DIR: config.dataDir !== defaults.dataDir && config.dataDir,
     MINDKEEP_DATABASE_URL: config.databaseUrl,
     MINDKEEP_MODEL_DIR: config.modelDir !== defaults.modelDir && config.modelDir,
