@@ -3,12 +3,10 @@ import { z } from "zod";
 import { requireFeature } from "../access/abilities.js";
 import { asCaller, type Call } from "../access/call.js";
 import { findMind } from "../access/minds.js";
-import { MEMORY_TYPES } from "../access/words.js";
 import type { Session } from "../app/app.js";
 import { LIMITS } from "../limits.js";
 import { storeMemory } from "../memories/store.js";
-import { presentMemories, shorten } from "../memories/view.js";
-import { SENSITIVITIES } from "../sensitivity/levels.js";
+import { memoryView, presentMemories, shorten } from "../memories/view.js";
 import { type Asked, gatherSections, type Section } from "./sections.js";
 
 export interface BriefInput {
@@ -18,19 +16,15 @@ export interface BriefInput {
   save?: boolean;
 }
 
-const factView = z.object({
-  id: z.string().describe("The memory that says so."),
-  type: z.enum(MEMORY_TYPES),
-  title: z.string().nullable(),
-  content: z.string(),
-  truncated: z.boolean().optional().describe("There is more content: read it with get_memory."),
-  tags: z.array(z.string()),
-  sensitivity: z.enum(SENSITIVITIES),
-  created_by: z.string(),
-  said_to_be_by: z.string().optional().describe("The author that its import or submission names."),
-  occurred_at: z.string(),
-  date: z.string().describe("The day of occurred_at in the organization's time zone."),
-});
+const factView = memoryView
+  .pick({ id: true, type: true, title: true, content: true, truncated: true, tags: true })
+  .extend({
+    sensitivity: memoryView.shape.sensitivity,
+    created_by: memoryView.shape.created_by,
+    said_to_be_by: z.string().optional().describe("The author that its import or submission names."),
+    occurred_at: memoryView.shape.occurred_at,
+    date: z.string().describe("The day of occurred_at in the organization's time zone."),
+  });
 type Fact = z.infer<typeof factView>;
 
 export const briefView = z.object({
