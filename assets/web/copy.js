@@ -1,18 +1,19 @@
 for (const box of document.querySelectorAll(".copyable")) {
   const text = box.querySelector("pre");
   const button = box.querySelector("button");
+  const state = button.querySelector("[aria-live]");
   button.hidden = false;
   button.addEventListener("click", async () => {
     try {
       await navigator.clipboard.writeText(text.textContent);
-      button.textContent = "Copied";
+      state.textContent = "Copied";
     } catch {
       // Over plain HTTP a browser has no clipboard for pages, so the text is selected for the keyboard.
       getSelection().selectAllChildren(text);
-      button.textContent = "Selected";
+      state.textContent = "Selected";
     }
     setTimeout(() => {
-      button.textContent = "Copy";
+      state.textContent = "Copy";
     }, 2000);
   });
 }

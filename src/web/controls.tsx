@@ -195,8 +195,8 @@ export function Copyable({ label, text }: { label: string; text: string }): VNod
   return (
     <div class="copyable">
       <pre>{text}</pre>
-      <button type="button" class="button secondary" aria-label={`Copy ${label}`} hidden>
-        Copy
+      <button type="button" class="button secondary" hidden>
+        <span aria-live="polite">Copy</span> <span class="unseen">{label}</span>
       </button>
     </div>
   );

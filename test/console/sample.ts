@@ -8,8 +8,8 @@ import { lockAccount, openSession } from "../../src/signin/sessions.js";
 
 // A fictional agency with something on every page of the console, for its tests and its screenshots.
 
-/** Who is meant to see a text: the staff, the mind's readers, its owner and editors, its owner, or admins. */
-export type Audience = "staff" | "open" | "restricted" | "owner" | "admin";
+/** Who is meant to see a text: the staff, anyone on the mind, its readers, its editors, its owner, or admins. */
+export type Audience = "staff" | "members" | "open" | "restricted" | "owner" | "admin";
 
 export interface Someone {
   id: string;
@@ -91,7 +91,7 @@ export async function buildSample(
   const team = await idFrom(admin.call("manage_team", { action: "create", name: dress("Finance", "staff") }), "team");
   await admin.call("add_team_member", { team, member: editor.id });
   const description = dress("Spring launch of the rocket skates, for the desert market.", "open");
-  const mind = await idFrom(owner.call("create_mind", { name: dress("Acme", "open"), description }), "mind");
+  const mind = await idFrom(owner.call("create_mind", { name: dress("Acme", "members"), description }), "mind");
   await owner.call("configure_mind", {
     mind,
     brand_voice: dress("Short sentences. Confident, never boastful.", "open"),
