@@ -26,7 +26,8 @@ export async function renameDurably(from: string, to: string): Promise<void> {
   await flush(dirname(to), true);
 }
 
+/** Infinite where the file system does not say. */
 export async function freeBytes(folder: string): Promise<number> {
-  const { bavail, bsize } = await statfs(folder);
-  return bavail * bsize;
+  const sizes = await statfs(folder).catch(() => undefined);
+  return sizes?.blocks ? sizes.bavail * sizes.bsize : Number.POSITIVE_INFINITY;
 }

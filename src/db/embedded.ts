@@ -12,11 +12,11 @@ import { preparedQueries } from "./prepared.js";
 const MB = 1024 * 1024;
 /** PGlite never makes a checkpoint by itself. This much log takes a second or two to replay after a kill. */
 const CHECKPOINT_AFTER_BYTES = 128 * MB;
-const MEASURE_LOG_EVERY_MS = 1_000;
+const MEASURE_EVERY_MS = 1_000;
 const HOLD_EVENT_LOOP_MS = 10;
 const REOPEN_EVERY_MS = 2_000;
 /** Room for one more file of the log, and some pages. */
-const ROOM_TO_OPEN_BYTES = 20 * MB;
+const LEAST_ROOM_BYTES = 20 * MB;
 
 interface Running extends Instance {
   prepared: ReturnType<typeof preparedQueries>;
@@ -24,7 +24,7 @@ interface Running extends Instance {
 
 /** PGlite has one connection, so callers take turns. After a crash it is opened again, and recovers from its log. */
 export async function openEmbedded(folder: string, settings: InstanceSettings, log: Log): Promise<Engine> {
-  const diskIsFull = async (): Promise<boolean> => (await freeBytes(dirname(folder))) < ROOM_TO_OPEN_BYTES;
+  const diskIsFull = async (): Promise<boolean> => (await freeBytes(dirname(folder))) < LEAST_ROOM_BYTES;
 
   async function start(): Promise<Running> {
     const instance = await startInstance(folder, settings);
@@ -39,9 +39,10 @@ export async function openEmbedded(folder: string, settings: InstanceSettings, l
       throw damagedStore(folder);
     });
   } catch (error) {
-    throw (await diskIsFull().catch(() => false)) ? new DatabaseFault("full", error) : error;
+    throw (await diskIsFull()) ? new DatabaseFault("full", error) : error;
   }
   let closed = false;
+  let seemsFull = false;
   let lastTurn: Promise<void> = Promise.resolve();
   let waiting = 0;
   let yieldedAt = 0;
@@ -66,7 +67,7 @@ export async function openEmbedded(folder: string, settings: InstanceSettings, l
   }
 
   async function diskFault(cause?: unknown, inDoubt = false): Promise<DatabaseFault> {
-    return new DatabaseFault((await diskIsFull().catch(() => false)) ? "full" : "storage", cause, inDoubt);
+    return new DatabaseFault((await diskIsFull()) ? "full" : "storage", cause, inDoubt);
   }
 
   async function reopened(): Promise<Running> {
@@ -85,9 +86,9 @@ export async function openEmbedded(folder: string, settings: InstanceSettings, l
     }
   }
 
-  async function checkpointIfDue({ pglite, crashed }: Running): Promise<void> {
-    // The answer to whoever had the turn goes out first.
-    await nextTurn();
+  async function lookAfterDisk({ pglite, crashed }: Running): Promise<void> {
+    // This also lets the answer to whoever had the turn go out first.
+    seemsFull = await diskIsFull();
     if (crashed()) return;
     const { rows } = await pglite.query(
       `select from pg_control_checkpoint() where pg_current_wal_insert_lsn() - redo_lsn > ${CHECKPOINT_AFTER_BYTES}`,
@@ -112,6 +113,8 @@ export async function openEmbedded(folder: string, settings: InstanceSettings, l
 
     return {
       async query(text: string, parameters: readonly unknown[]): Promise<Answer> {
+        // PostgreSQL crashes when its log finds no room. Taking in nothing new keeps it up for reading.
+        if (seemsFull && text.startsWith("insert") && (await diskIsFull())) throw new DatabaseFault("full");
         // Without parameters the simple protocol is faster, and takes several statements.
         const result = await watched(
           async () => (parameters.length ? prepared(text, parameters) : (await pglite.exec(text)).at(-1)),
@@ -124,12 +127,12 @@ export async function openEmbedded(folder: string, settings: InstanceSettings, l
         return answers.flatMap((answer) => (answer instanceof messages.DataRowMessage ? [answer.fields] : []));
       },
       release(): void {
-        if (performance.now() - measuredAt < MEASURE_LOG_EVERY_MS) {
+        if (performance.now() - measuredAt < MEASURE_EVERY_MS) {
           endTurn();
           return;
         }
         measuredAt = performance.now();
-        checkpointIfDue(instance)
+        lookAfterDisk(instance)
           .catch((err: unknown) => log.warn({ err }, "a checkpoint failed"))
           .finally(endTurn);
       },
