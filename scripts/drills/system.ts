@@ -5,6 +5,8 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
+process.setMaxListeners(100);
+
 export function run(command: string, ...args: string[]): string {
   return execFileSync(command, args, { cwd: tmpdir(), encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }).trim();
 }

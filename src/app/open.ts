@@ -9,6 +9,7 @@ import { reclassify } from "../memories/reclassify.js";
 import { openTraffic, trafficSettings } from "../operations/traffic.js";
 import { createSearch } from "../search/engine.js";
 import { createClassifier } from "../sensitivity/classifier.js";
+import { unlessRunningElsewhere } from "./alone.js";
 import type { App, Parts } from "./app.js";
 import { repeat } from "./repeat.js";
 
@@ -35,7 +36,7 @@ export async function openApp(config: Config, parts: Parts): Promise<App> {
 
   const snapshotting = repeat(SNAPSHOT_CHECK_EVERY_MS, log, (stopping) => snapshots.daily(store, stopping));
   const background = repeat(CATCH_UP_EVERY_MS, log, async (stopping) => {
-    await reclassify(app, stopping);
+    await unlessRunningElsewhere(store, "reclassify", stopping, (stop) => reclassify(app, stop));
     await search.catchUp();
   });
   const app: App = {

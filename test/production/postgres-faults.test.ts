@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { migrations } from "../../migrations/index.js";
+import { unlessRunningElsewhere } from "../../src/app/alone.js";
 import { readConfig } from "../../src/config.js";
 import { serverProblem } from "../../src/db/postgres-checks.js";
 import { connectStore, openStore } from "../../src/db/store.js";
@@ -115,6 +116,18 @@ describe.runIf(testDatabaseUrl)("when PostgreSQL fails", () => {
     await eventually(async () => expect((await write()).text).toMatch(/^unavailable: .*read-only/));
     await alter("reset all");
     await eventually(async () => expect((await write()).code).toBe("ok"));
+  });
+
+  it("background work is left to the server that has begun it", async () => {
+    const ran = [];
+    const job = (name, meanwhile) =>
+      unlessRunningElsewhere(world.app.store, "job", new AbortController().signal, async () => {
+        ran.push(name);
+        await meanwhile?.();
+      });
+    await job("first", () => job("during"));
+    await job("after");
+    expect(ran).toEqual(["first", "after"]);
   });
 
   it("the locks of a server that froze in a transaction are freed", async () => {
