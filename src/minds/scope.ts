@@ -47,10 +47,13 @@ export async function changeScope(call: Call, mind: Row<"minds">, change: ScopeC
   const staying = new Set(
     (await holdersOf(call, mind.id)).filter(({ via }) => via !== "emergency").map(({ id }) => id),
   );
+  const leavesPublic = mind.scope === "public" && next.scope !== "public" && call.caller.org.publicMinds;
+  // Emergency access is the route shown for an admin who also reads as one of the public.
+  const automatic = leavesPublic ? ["scope", "public", "emergency"] : ["scope"];
   const losing = before.filter(
-    ({ id, via, status }) => (via === "scope" || via === "public") && !staying.has(id) && status !== "disabled",
+    ({ id, via, status }) => automatic.includes(via) && !staying.has(id) && status !== "disabled",
   );
-  const outsiders = mind.scope === "public" && next.scope !== "public" ? await countOutsiders(call) : 0;
+  const outsiders = leavesPublic ? await countOutsiders(call) : 0;
 
   const concerned = losing.length + outsiders;
   if (concerned && !change.existing_viewers) {
@@ -79,7 +82,6 @@ export async function changeScope(call: Call, mind: Row<"minds">, change: ScopeC
 }
 
 async function countOutsiders(call: Call): Promise<number> {
-  if (!call.caller.org.publicMinds) return 0;
   const { count } = await unrestricted(call, (db) =>
     db
       .selectFrom("accounts")
