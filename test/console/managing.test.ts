@@ -1,4 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { identify } from "../../src/access/authenticate.js";
+import { insertToken } from "../../src/accounts/tokens.js";
 import { viewAs, whoSeesWhat } from "../../src/minds/visibility.js";
 import { useSite } from "../support/site.js";
 import { acme } from "../support/world.js";
@@ -190,6 +192,20 @@ describe("accounts", () => {
     expect(listed.html).not.toContain(secret);
     await confirm(await send(again, listed, "revoke", {}, 1));
     expect(await agent.code("whoami")).toBe("unauthenticated");
+  });
+
+  test("a connected app is listed apart from tokens", async () => {
+    const { admin } = await site.organization();
+    const { id, org } = await identify(admin.session);
+    await insertToken(site.app.store.db, {
+      org_id: org.id,
+      account_id: id,
+      kind: "oauth",
+      name: "Cursor",
+      read_only: true,
+    });
+    const { text } = await (await site.browserOf(admin)).get("/tokens");
+    expect(text).toMatch(/Connected apps .* Cursor Read-only .* Tokens .* from the operator/);
   });
 
   test("an invitation's link opens, and a user admin is offered nothing about admins", async () => {

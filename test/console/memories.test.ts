@@ -99,6 +99,19 @@ describe("memories", () => {
     expect(await site.dump()).not.toContain("A passing remark");
   });
 
+  test("that are withheld show as a type and a date, in a mind set to redact", async () => {
+    const { mind } = await cast.owner.call("create_mind", { name: "Redacted" });
+    await cast.owner.call("configure_mind", { mind: mind.id, withheld: "redact" });
+    await cast.owner.call("add_team_member", { mind: mind.id, member: "Mike" });
+    const id = await cast.owner.store(SALARY, { mind: mind.id, type: "review", occurred_at: "2025-03-14" });
+    const viewer = await site.browserOf(cast.viewer);
+    const pages = [await viewer.get(`/minds/${mind.id}`), await viewer.get(`/memories/${id}`)];
+    expect(pages[0].text).toContain("Withheld Review 14 Mar 2025");
+    expect(pages[1].text).toContain("This memory is withheld");
+    expect(pages.map(({ html }) => html).join()).not.toMatch(/salary|Olivia|restricted/i);
+    expect((await viewer.get(`/memories/${id}/edit`)).status).toBe(404);
+  });
+
   test("are shared and taken back", async () => {
     const page = await send(browser, await add({ content: "For Oscar" }), "share", { person: "Oscar" });
     expect(await cast.outsider.sees()).toEqual(["For Oscar"]);

@@ -84,7 +84,7 @@ export async function buildSample(
     va: await add("Sarah Lark"),
     viewer: await add("Mike Fennel"),
     outsider: await add("Oscar Reed"),
-    client: await add("Wile Coyote", "client"),
+    client: await add("Will Canyon", "client"),
   };
   const { owner, editor, va, client } = people;
 
@@ -112,7 +112,7 @@ export async function buildSample(
     content: string,
     more: Record<string, unknown> = {},
   ): Promise<string> => idFrom(by.call("store_memory", { mind, content: dress(content, audience), ...more }));
-  await store(va, "open", "Wile prefers calls before noon, and wants every deck as a PDF.", {
+  await store(va, "open", "Will prefers calls before noon, and wants every deck as a PDF.", {
     type: "stakeholder",
     occurred_at: "9d",
   });
@@ -163,7 +163,7 @@ export async function buildSample(
       title: dress("Call about packaging", "owner"),
       source: dress("call-notes.txt", "owner"),
       content: dress(
-        "Wile: We like the red box best.\n\nOlivia: Then we will order samples.\n\nWile: Off the record, the blue supplier is out.",
+        "Will: We like the red box best.\n\nOlivia: Then we will order samples.\n\nWill: Off the record, the blue supplier is out.",
         "owner",
       ),
     }),

@@ -4,6 +4,7 @@ import { Button } from "../../web/controls.js";
 import { action, type Page } from "../page.js";
 import { Badge, Card, Empty, Person, Status, Table } from "../parts/display.js";
 import { ActionForm, Field, Select } from "../parts/forms.js";
+import { PersonForm } from "../parts/person-form.js";
 import { Shell } from "../parts/shell.js";
 import { colleagueOptions, newOwnerText, type Options } from "../suggestions.js";
 import { among, idOf, type Visit } from "../visit.js";
@@ -65,16 +66,9 @@ export const directoryEntryPage: Page = {
         )}
         {(owner_status === "disabled" || owner_status === "deleted") && (
           <Card title="Reassign it" lead={`Its owner's account is ${owner_status}, so nobody can manage it.`}>
-            <ActionForm does="reassign" layout="row">
-              <Field
-                label="New owner"
-                name="member"
-                placeholder="Name or email"
-                suggestions={await colleagueOptions(visit)}
-                required
-              />
+            <PersonForm does="reassign" label="New owner" suggestions={await colleagueOptions(visit)}>
               <Button>Reassign</Button>
-            </ActionForm>
+            </PersonForm>
           </Card>
         )}
         {!owned && (

@@ -14,6 +14,7 @@ import { Button } from "../../web/controls.js";
 import { type Action, action, type Page } from "../page.js";
 import { ACTIONS, Card, Empty, Level, Person, Table, When } from "../parts/display.js";
 import { ActionButton, ActionForm, Field, Select } from "../parts/forms.js";
+import { PersonForm } from "../parts/person-form.js";
 import { Shell } from "../parts/shell.js";
 import { colleagueOptions } from "../suggestions.js";
 import { among, idOf, type Visit } from "../visit.js";
@@ -111,16 +112,9 @@ export const teamPage: Page = {
         )}
         {!builtin && (
           <Card>
-            <ActionForm does="add" layout="row">
-              <Field
-                label="Add a member"
-                name="member"
-                placeholder="Name or email"
-                suggestions={await colleagueOptions(visit)}
-                required
-              />
+            <PersonForm does="add" label="Add a member" suggestions={await colleagueOptions(visit)}>
               <Button>Add</Button>
-            </ActionForm>
+            </PersonForm>
           </Card>
         )}
         {name !== "Everyone" && (

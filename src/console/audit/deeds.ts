@@ -65,7 +65,8 @@ const DEEDS = new Map(
 
 /** Ids and empty values say nothing to a reader. The tool audit_log gives every detail. */
 export function detailsText({ details }: EventView, caller: Caller): string {
-  const parts = Object.entries(details).flatMap(([name, value]) => {
+  const { from, to, ...rest } = details;
+  const parts = Object.entries(from === to ? rest : { from, to, ...rest }).flatMap(([name, value]) => {
     const items = [value ?? []].flat().filter((item) => item !== false && !params.id.safeParse(item).success);
     const text = items.map((item) => (typeof item === "object" ? JSON.stringify(item) : String(item))).join(", ");
     return text ? [value === true ? labelOf(name) : `${labelOf(name)}: ${text}`] : [];

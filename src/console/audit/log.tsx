@@ -47,7 +47,13 @@ function Deed({ event }: { event: Run }): VNode {
   const visit = useVisit();
   const { action, target_id, times } = event;
   if (times > 1) return <a href={addressOf(visit, { action: "read" })}>{times} reads above open</a>;
-  const link = action.startsWith("memory.") && action !== "memory.purge" && target_id && `/memories/${target_id}`;
+  // Only a mind's history links to memories: an admin could open few of those in the organization's log.
+  const link =
+    "mind" in visit.params &&
+    action.startsWith("memory.") &&
+    action !== "memory.purge" &&
+    target_id &&
+    `/memories/${target_id}`;
   return (
     <>
       {action === "refusal" ? (

@@ -64,9 +64,9 @@ function Sensitivity({ memory, labels }: { memory: MemoryView; labels: boolean }
   );
 }
 
-function History({ versions, more_versions }: Read): VNode {
+function History({ memory, versions, more_versions }: Read): VNode {
   const visit = useVisit();
-  const oldest = versions[0]?.version ?? 1;
+  const oldest = Math.min(versions[0]?.version ?? 1, "version" in memory ? memory.version : 1);
   return (
     <section class="stack tight">
       <h2>History</h2>
@@ -86,7 +86,7 @@ function History({ versions, more_versions }: Read): VNode {
         ))}
       </ul>
       {more_versions && oldest > 1 && (
-        <a href={addressOf(visit, { version: String(oldest - 1) })}>The version before these</a>
+        <a href={addressOf(visit, { version: String(oldest - 1) })}>An earlier version</a>
       )}
     </section>
   );

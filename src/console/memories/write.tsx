@@ -41,12 +41,14 @@ export function destinationsOf(caller: Caller): Options {
 }
 
 function TextFields({ memory, types }: { memory?: MemoryView; types?: MemoryType[] | null }): VNode {
+  // Briefs are made by prepare_brief, so the type is offered only to one that has it.
+  const offered = (types ?? MEMORY_TYPES).filter((type) => type !== "brief" || memory?.type === "brief");
   return (
     <>
       <TextArea label="Text" name="content" value={memory?.content} rows={8} required />
       <Field label="Title" name="title" value={memory?.title ?? ""} placeholder="Optional" />
       <div class="row">
-        <Select label="Type" name="type" value={memory?.type} options={optionsOf(types ?? MEMORY_TYPES)} />
+        <Select label="Type" name="type" value={memory?.type} options={optionsOf(offered)} />
         <Field label="Tags" name="tags" value={listText(memory?.tags ?? [])} placeholder="Separated by commas" />
       </div>
     </>

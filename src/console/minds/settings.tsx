@@ -12,6 +12,7 @@ import { Button, Group } from "../../web/controls.js";
 import { action, type Outcome, type Page } from "../page.js";
 import { Card } from "../parts/display.js";
 import { ActionButton, ActionForm, Choice, Field, Select, TextArea } from "../parts/forms.js";
+import { PersonForm } from "../parts/person-form.js";
 import { colleagueOptions, newOwnerText, type Options, teamOptions } from "../suggestions.js";
 import { mindOf, useVisit, type Visit } from "../visit.js";
 import { labelOf, SCOPE_HINTS } from "../wording.js";
@@ -81,7 +82,7 @@ function Secrecy({ mind }: { mind: MindDetail }): VNode {
   return (
     <Card
       title="Sensitive content"
-      lead="Code names and the like, one to a line. A memory that contains one is raised to that level, now and from now on."
+      lead="Code names and the like, one to a line. A memory that contains one is raised to that level, now and from now on. Removing a term lowers nothing."
     >
       <ActionForm does="protect">
         <div class="row">
@@ -141,16 +142,9 @@ export const settingsPage: Page = {
             </ActionButton>
           </Card>
           <Card title="Transfer ownership" lead="A mind has one owner. You stay on as an editor.">
-            <ActionForm does="transfer" layout="row">
-              <Field
-                label="New owner"
-                name="member"
-                placeholder="Name or email"
-                suggestions={await colleagueOptions(visit)}
-                required
-              />
+            <PersonForm does="transfer" label="New owner" suggestions={await colleagueOptions(visit)}>
               <Button tone="danger">Transfer</Button>
-            </ActionForm>
+            </PersonForm>
           </Card>
         </div>
       </MindFrame>
