@@ -5,10 +5,10 @@ import { Router } from "express";
 import { identify } from "../access/authenticate.js";
 import { firstAdminSession } from "../accounts/operator.js";
 import type { App, Session } from "../app/app.js";
-import { assemble } from "../http/app.js";
+import { assemble } from "../http/assemble.js";
 import { requireBearer } from "../http/bearer.js";
+import { callerRoutes } from "../http/caller-routes.js";
 import { jsonBody } from "../http/json-body.js";
-import { callerRoutes } from "../http/routes.js";
 import { DRAIN_MS } from "../http/wire.js";
 import { answerOperation } from "./answer-operation.js";
 import {

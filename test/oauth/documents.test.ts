@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:https";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { assemble } from "../../src/http/app.js";
+import { assemble } from "../../src/http/assemble.js";
 import { serverRoutes } from "../../src/http/routes.js";
 import { fetchDocument, isDocumentAddress, isPublicAddress } from "../../src/oauth/fetch-document.js";
 import { oauthRoutes } from "../../src/oauth/routes.js";
