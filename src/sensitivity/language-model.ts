@@ -1,6 +1,7 @@
 import type { OpenAI } from "openai";
 import { z } from "zod";
 import { type Environment, readVariables } from "../config.js";
+import { Refusal } from "../refusal.js";
 import { CATEGORIES, type Finding } from "./findings.js";
 import { windows } from "./text.js";
 
@@ -34,8 +35,23 @@ export interface LanguageModel {
   judge(text: string): Promise<Finding[]>;
 }
 
+const httpFailure = z.object({ status: z.number() });
+
+/** The log drops other errors' messages, which may quote the text, so this is how an operator learns the cause. */
+function describeFailure(error: unknown, timedOut: boolean): unknown {
+  const status = httpFailure.safeParse(error).data?.status;
+  const what = status ? `answered ${status}` : timedOut && "did not answer within MINDKEEP_CLASSIFIER_TIMEOUT_MS";
+  return what ? new Refusal("unavailable", `The language model ${what}.`) : error;
+}
+
 export function createLanguageModel(env: Environment): LanguageModel {
   const given = readVariables(variables, env);
+  if (!given.OPENAI_API_KEY && !given.OPENAI_BASE_URL) {
+    throw new Refusal(
+      "invalid",
+      "MINDKEEP_CLASSIFIER=openai needs OPENAI_API_KEY, or OPENAI_BASE_URL for a server that takes no key.",
+    );
+  }
   let client: OpenAI | undefined;
 
   async function ask(piece: string, signal: AbortSignal): Promise<Finding[]> {
@@ -43,8 +59,9 @@ export function createLanguageModel(env: Environment): LanguageModel {
     const [{ OpenAI }, { zodResponseFormat }] = await Promise.all([import("openai"), import("openai/helpers/zod")]);
     client ??= new OpenAI({
       // Local servers need no key, but the client insists on one.
-      apiKey: given.OPENAI_API_KEY ?? (given.OPENAI_BASE_URL && "none"),
-      baseURL: given.OPENAI_BASE_URL,
+      apiKey: given.OPENAI_API_KEY ?? "none",
+      // Left undefined, it would be read from the process's variables, which an embedding program may not mean.
+      baseURL: given.OPENAI_BASE_URL ?? null,
       // The client's wait between tries ignores the deadline, and its debug log would hold the text.
       maxRetries: 0,
       logLevel: "off",
@@ -68,8 +85,11 @@ export function createLanguageModel(env: Environment): LanguageModel {
     name: given.MINDKEEP_CLASSIFIER_MODEL,
     async judge(text) {
       const signal = AbortSignal.timeout(given.MINDKEEP_CLASSIFIER_TIMEOUT_MS);
-      const findings = await Promise.all([...windows(text, PIECE)].map((piece) => ask(piece, signal)));
-      return findings.flat();
+      try {
+        return (await Promise.all([...windows(text, PIECE)].map((piece) => ask(piece, signal)))).flat();
+      } catch (error) {
+        throw describeFailure(error, signal.aborted);
+      }
     },
   };
 }

@@ -5,6 +5,7 @@ import { afterAll, beforeEach, expect, test } from "vitest";
 import { readConfig } from "../../src/config.js";
 import { createLog } from "../../src/log.js";
 import { createClassifier } from "../../src/sensitivity/classifier.js";
+import { createLanguageModel } from "../../src/sensitivity/language-model.js";
 
 let requests = [];
 let respond = (response) => response.end();
@@ -87,6 +88,13 @@ test.each([
   });
 });
 
+test("a failure names the service's status, and none of its words", async () => {
+  respond = (response) => response.writeHead(404).end(JSON.stringify({ error: { message: "About: Kickoff" } }));
+  const model = createLanguageModel({ OPENAI_BASE_URL: `http://127.0.0.1:${server.address().port}/v1` });
+  const failure = await model.judge("Kickoff").catch((error) => error);
+  expect(failure).toMatchObject({ code: "unavailable", message: "The language model answered 404." });
+});
+
 test("the version follows the configured stages", () => {
   const settings = [{}, { MINDKEEP_CLASSIFIER: "local" }, { MINDKEEP_CLASSIFIER_MODEL: "other" }];
   expect(new Set(settings.map((env) => classifierWith(env).version)).size).toBe(3);
@@ -94,4 +102,5 @@ test("the version follows the configured stages", () => {
 
 test("a bad setting is refused at start", () => {
   expect(() => classifierWith({ MINDKEEP_CLASSIFIER_TIMEOUT_MS: "soon" })).toThrow(/MINDKEEP_CLASSIFIER_TIMEOUT_MS/);
+  expect(() => classifierWith({ OPENAI_BASE_URL: "", OPENAI_API_KEY: "" })).toThrow(/needs OPENAI_API_KEY/);
 });
