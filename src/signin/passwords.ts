@@ -48,6 +48,10 @@ function same(one: string, other: string): boolean {
   return timingSafeEqual(sha256(one), sha256(other));
 }
 
+function tooManyTries(wait: number): Refusal {
+  return new Refusal("limit", `There have been too many tries. ${tryAgainIn(wait)}`);
+}
+
 /** Those of an email's accounts that the password opens. It is throttled, and takes as long when there are none. */
 export async function tryPassword(
   app: App,
@@ -65,15 +69,17 @@ export async function tryPassword(
     // A marked browser has tries of its own, but only at the account that marked it.
     holders = holders.filter(({ hash }) => same(mark, browserMark(hash, mark.split(".")[0])));
     counters = [["knownBrowser", mark]];
-    if (holders.length === 0 || (await countTry(app, ...counters))) {
-      throw new Refusal("limit", `There have been too many tries. ${tryAgainIn(wait)}`);
-    }
+    if (holders.length === 0 || (await countTry(app, ...counters))) throw tooManyTries(wait);
   }
   const recipes = new Set(holders.length > 0 ? holders.map(({ hash }) => recipeOf(hash)) : [newRecipe()]);
   const hashes = await Promise.all([...recipes].map((recipe) => hashPassword(attempt.password, recipe)));
   const opened = holders.filter((holder) => hashes.some((hash) => same(hash, holder.hash)));
-  // Opening one's own account is still a guess at a namesake's in another organization.
-  if (opened.length > 0 && opened.length === holders.length) await forgiveTry(app, ...counters);
+  if (opened.length === 0) return opened;
+  // Opening one's own account is still a guess at a namesake's in another organization. It is counted whether or not
+  // there is one, or the count would tell.
+  const busy = await countTry(app, ...opened.map(({ org_id }): Counter => ["rightPassword", org_id, attempt.email]));
+  if (busy) throw tooManyTries(busy);
+  await forgiveTry(app, ...counters);
   return opened;
 }
 

@@ -11,6 +11,7 @@ const ALLOWANCES = {
   emailAtPlace: [5, 5],
   email: [25, 15],
   knownBrowser: [5, 5],
+  rightPassword: [60, 15],
   resetAtPlace: [20, 60],
   resetOfEmail: [3, 60],
   registration: [60, 60],

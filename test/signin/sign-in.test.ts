@@ -247,13 +247,16 @@ describe("throttling", () => {
     expect((await site.signIn(email, PASSWORD)).status).toBe(303);
   });
 
-  test("counts a namesake's own sign-ins, since each is a guess at the other account", async () => {
-    const email = "namesake@example.com";
-    await account(email);
-    await account(email, OTHER_PASSWORD);
-    const seen = [];
-    while (seen.length < 6) seen.push((await site.signIn(email, PASSWORD, site.browser("192.0.2.5"))).status);
-    expect(seen).toEqual([303, 303, 303, 303, 303, 429]);
+  test("limits one's own sign-ins alike with and without a namesake, whom they do not lock out", async () => {
+    const [alone, shared] = ["alone@example.com", "namesake@example.com"];
+    await account(shared, OTHER_PASSWORD);
+    for (const email of [alone, shared]) {
+      await account(email);
+      const seen = [];
+      while (seen.length < 61) seen.push((await site.signIn(email, PASSWORD, site.browser("192.0.2.5"))).status);
+      expect(seen).toEqual([...Array(60).fill(303), 429]);
+    }
+    expect((await site.signIn(shared, OTHER_PASSWORD)).status).toBe(303);
   });
 });
 
