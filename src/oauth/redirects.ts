@@ -12,9 +12,15 @@ export function redirectProblem(uri: string): string | undefined {
   return BROWSER_SCHEMES.test(protocol) ? "must use https, loopback or an app's own scheme" : undefined;
 }
 
+/** Whether the address is a web server on the person's own device. */
+export function isLoopback({ protocol, hostname }: URL): boolean {
+  return /^https?:$/.test(protocol) && LOOPBACK.has(hostname);
+}
+
 /** Where a redirect leads, as a person can check it. */
 export function destinationOf(uri: string): { address: string; local: boolean } {
-  const { protocol, host, hostname } = new URL(uri);
+  const url = new URL(uri);
+  const { protocol, host } = url;
   if (protocol !== "http:" && protocol !== "https:") return { address: `${protocol}//${host}`, local: true };
-  return { address: host, local: LOOPBACK.has(hostname) };
+  return { address: host, local: isLoopback(url) };
 }

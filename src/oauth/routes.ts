@@ -9,10 +9,8 @@ import type { App } from "../app/app.js";
 import { pageSecurity } from "../signin/browser-session.js";
 import { fieldsOf, showErrors } from "../signin/forms.js";
 import { networkReader } from "../signin/network.js";
-import { ProblemPage } from "../signin/pages/shared.js";
 import { countTry, tryAgainIn } from "../signin/throttle.js";
-import { sendPage } from "../web/page.js";
-import { originOf } from "./addresses.js";
+import { answerBrowsers, parametersOf } from "./browser-answers.js";
 import { hasFreshDocument, registerFromDocument, secretDigest } from "./clients.js";
 import { isDocumentAddress, PUBLIC_INTERNET, type Reach } from "./fetch-document.js";
 import { metadataRoutes } from "./metadata.js";
@@ -67,10 +65,6 @@ export function oauthRoutes(app: App, reach: Reach = PUBLIC_INTERNET): Router {
     .use(answerUnreadable, answerOAuthErrors);
 }
 
-function parametersOf(request: Request): Record<string, string | undefined> {
-  return fieldsOf(request.method === "POST" ? request.body : request.query);
-}
-
 const digestClientSecret: RequestHandler = (request, _response, next) => {
   const basic = /^Basic +(\S+)$/i.exec(request.get("authorization") ?? "")?.[1];
   // Ids and secrets are made of characters that need no decoding.
@@ -90,36 +84,6 @@ const challengeClients: RequestHandler = (_request, response, next) => {
   };
   next();
 };
-
-const ADVICE = "Remove Mindkeep from the app and add it again.";
-
-/** Amends the SDK's answers: a person gets a page in place of JSON, and an app always gets `state` and `iss` (RFC 9207). */
-function answerBrowsers(app: App): RequestHandler {
-  return (request, response, next): void => {
-    const location = response.location.bind(response);
-    response.location = (address): Response => {
-      if (address.startsWith("/")) return location(address);
-      const back = new URL(address);
-      const { state } = parametersOf(request);
-      if (state !== undefined) back.searchParams.set("state", state);
-      back.searchParams.set("iss", originOf(app, request));
-      return location(back.href);
-    };
-    if (request.accepts("json", "html") === "html") {
-      response.json = (body: unknown): Response => {
-        const { error_description = "" } = fieldsOf(body);
-        // The SDK describes a malformed request with a dump of its parser's findings.
-        const why = error_description.startsWith("[")
-          ? "Its request is malformed"
-          : error_description.replace("Invalid client_id", "This server does not know it");
-        const problem = `${why.replace(/\.$/, "")}. ${response.statusCode === 400 ? ADVICE : ""}`;
-        sendPage(response, ProblemPage({ title: "This app cannot connect", problem }), response.statusCode);
-        return response;
-      };
-    }
-    next();
-  };
-}
 
 const unreadable = z.object({ status: z.number().min(400).max(499) });
 

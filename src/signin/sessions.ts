@@ -45,6 +45,24 @@ export async function endSessions(db: Db, { org_id, id }: AccountKey): Promise<v
     .execute();
 }
 
+/** Revokes all that somebody with the password could have left behind: apps, and tokens made from the console. */
+export async function endWhatSessionsGranted(db: Db, account: AccountRow): Promise<void> {
+  const { org_id, id, role } = account;
+  const { rows } = await sql<{ id: string }>`
+    with recursive granted (id) as (
+      select id from tokens where org_id = ${org_id} and account_id = ${id} and kind in ('console', 'oauth')
+      union select t.id from granted join tokens t on t.org_id = ${org_id} and t.parent_id = granted.id
+    )
+    update tokens set revoked_at = now()
+    where org_id = ${org_id} and id in (select id from granted) and kind <> 'console' and revoked_at is null
+      and (expires_at is null or expires_at > now())
+    returning id`.execute(db);
+  for (const token of rows) {
+    const event = { action: "token.revoke", targetId: token.id, details: { why: "password_reset" } };
+    await appendAudit(db, { orgId: org_id, accountId: id, role }, event);
+  }
+}
+
 /** Ends one live session, and gives its account, locked. Of two who try at once, one gets nothing. */
 export async function closeSession(
   db: Db,

@@ -9,7 +9,7 @@ import * as params from "../input/params.js";
 import { parseInput } from "../input/parse.js";
 import { Refusal } from "../refusal.js";
 import { hashNewPassword, storedHash, storePassword, tryPassword, type Visitor } from "./passwords.js";
-import { auditAccount, lockAccount } from "./sessions.js";
+import { auditAccount, endWhatSessionsGranted, lockAccount } from "./sessions.js";
 import { type Admission, admit, tellOfNewPassword } from "./sign-in.js";
 
 export interface Link {
@@ -69,6 +69,8 @@ function spend(
   change?: (db: Db, account: AccountRow) => Promise<void>,
 ): Promise<Admission | undefined> {
   return app.store.transaction(async (db) => {
+    // The lock of a `manage` call, so that no token that is being made at this moment outlives a reset.
+    await sql`select pg_advisory_xact_lock(1, hashtext(${link.account.org_id}))`.execute(db);
     const account = await lockAccount(db, link.account);
     if (account.status !== STATUS_FOR[link.purpose]) return undefined;
     const spent = await db
@@ -116,6 +118,7 @@ export async function setPassword(
   const admission = await spend(app, link, hash, async (db, account) => {
     if (wanted) await takeOver(db, account, wanted);
     await storePassword(db, account, hash);
+    await endWhatSessionsGranted(db, account);
     if (account.activated_at) await auditAccount(db, account, "account.password_reset");
   });
   if (admission && link.hash) tellOfNewPassword(app, link.account.email, link.organization);

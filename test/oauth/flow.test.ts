@@ -1,7 +1,10 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { resetPassword } from "../../src/accounts/operator.js";
+import { sha256 } from "../../src/accounts/secrets.js";
+import { createToken } from "../../src/accounts/tokens.js";
 import { listen } from "../../src/http/listen.js";
 import { formClient } from "../support/form-client.js";
-import { useSite } from "../support/site.js";
+import { choosing, PASSWORD, useSite } from "../support/site.js";
 import { acme } from "../support/world.js";
 import { CALLBACK, connectBySigningIn, memoryProvider, oauthSteps } from "./support.js";
 
@@ -132,6 +135,9 @@ describe("consent", () => {
     { redirect_uri: "https://app.example:444/cb?keep=1" },
     { redirect_uri: "http://127.0.0.1:1/other" },
     { redirect_uri: undefined },
+    { redirect_uri: "https://app.example/cb?keep=1", response_type: "token" },
+    { redirect_uri: "https://app.example/cb?keep=1", resource: "https://other.example/mcp" },
+    { redirect_uri: "cursor://anysphere.cursor-mcp/oauth/callback", code_challenge: "short" },
   ])("with %j, the browser is sent nowhere", async (overrides) => {
     const page = await browser.get(request(client_id, overrides).path);
     expect(page).toMatchObject({ status: 400, leftFor: undefined, text: expect.stringContaining("cannot connect") });
@@ -242,6 +248,24 @@ describe("a grant", () => {
     expect(listed.name).toBe("Test assistant");
     await person.call("manage_token", { action: "revoke", id: listed.id });
     expect(await refresh(tokens)).toMatchObject(DEAD);
+  });
+
+  test("ends with a password reset, as do tokens from the console, but not the operator's or anyone else's", async () => {
+    const person = await people.org.add("Rob Robbed");
+    const [tokens, exchange, others] = [await grant(person), await consent(person), await grant(people.va)];
+    const tokenHash = sha256((await site.browserOf(person)).cookies.get("mindkeep_session"));
+    const made = await createToken({ app: site.app, tokenHash }, {});
+    const offspring = await createToken({ app: site.app, tokenHash: sha256(made.token) }, {});
+    const bearers = [tokens.access_token, made.token, offspring.token, person.token, others.access_token];
+    const statuses = () => Promise.all(bearers.map((token) => statusWith(token)));
+    expect(await statuses()).toEqual([200, 200, 200, 200, 200]);
+
+    const { url } = await resetPassword(site.app, { email: person.email });
+    await (await site.browser().get(url)).submit(choosing(PASSWORD), { redirect: "manual" });
+    expect(await statuses()).toEqual([401, 401, 401, 200, 200]);
+    expect([await refresh(tokens), await post("/token", exchange)]).toMatchObject([DEAD, DEAD]);
+    const { events } = await people.admin.call("audit_log", { action: "token.revoke", actor: person.email });
+    expect(events.map(({ details }) => details.why)).toEqual(Array(4).fill("password_reset"));
   });
 
   test("lapses after 30 idle days, and dies with its account", async () => {

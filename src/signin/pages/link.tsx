@@ -32,6 +32,9 @@ export function LinkPage(props: LinkProps): VNode {
       <LinkForm {...props}>
         <OwnEmail email={account.email} />
         <NewPassword autofocus />
+        {link.purpose === "reset" && link.hash && (
+          <p class="muted">This disconnects your apps, and revokes the tokens that you made in the console.</p>
+        )}
         <Button>{button}</Button>
       </LinkForm>
     </PlainPage>
