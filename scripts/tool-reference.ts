@@ -30,7 +30,7 @@ function typeOf({ type, enum: values, items, properties }: Field): string {
 
 function fieldNames({ properties = {} }: Field): string {
   return Object.entries(properties)
-    .filter(([name]) => name !== "notices")
+    .filter(([name]) => name !== "notices" && name !== "caution")
     .map(([name, { description }]) => (description ? `${code(name)} (${description.replace(/\.$/, "")})` : code(name)))
     .join(", ");
 }
@@ -58,7 +58,7 @@ Generated from the catalogue by \`npm run docs\`. Who may use what is in [the ac
 - Dates are ISO 8601, or phrases such as \`yesterday\`, \`this week\`, \`last month\`, \`8 May 2023\` or \`7d\`, read in the organization's time zone. Weeks start on Monday. \`7d\` looks back in a filter and ahead in an expiry. Filters and ordering use \`occurred_at\`.
 - \`null\` and \`""\` mean "not given". Numbers, booleans and lists are also accepted as text: \`"5"\`, \`"true"\`, \`"a, b"\`. An unknown argument is an error.
 - An answer stays under about 8,000 tokens. When there is more, it carries \`next_cursor\` or \`next_offset\`, so a page may be shorter than \`limit\`.
-- Any result may carry \`notices\` for the person, such as that an admin took emergency access to their mind.
+- Any result may carry \`notices\` for the person, such as that an admin took emergency access to their mind, and one with stored text carries a \`caution\` for the model.
 - A refusal has \`isError\`, and its text begins with a code and a colon: \`not_found\`, \`forbidden\`, \`invalid\`, \`ambiguous\`, \`conflict\`, \`limit\`, \`unauthenticated\`, \`unavailable\`, or \`internal\` with a reference to the server's log.
 - The tools that a client is offered depend on the person's organization role and on the token.
 

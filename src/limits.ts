@@ -10,11 +10,13 @@ export const LIMITS = {
   /** An instruction, a brand voice, or a mind's settings as JSON. */
   guidance: 8_000,
   instructions: 100,
+  /** All the instructions of one person, team, mind or organization together. */
+  instructionText: 10_000,
   list: 100,
   page: 100,
   jsonDepth: 8,
-  /** What one answer may hold, so that it stays under about 8,000 tokens. */
+  /** The bytes that one answer may hold, so that it stays under about 8,000 tokens. */
   answer: 24_000,
-  /** How much of each memory a list of results shows. */
+  /** How many bytes of each memory a list of results shows. */
   excerpt: 1_200,
 } as const;

@@ -14,10 +14,7 @@ export default defineTool({
     mind: params.mind.optional(),
     actor: params.person.optional().describe("Only what this person did."),
     role: params.role.optional().describe("Only what was done in this role, such as va."),
-    action: params
-      .line()
-      .optional()
-      .describe("An action such as memory.store, or either half of one, such as member or read."),
+    action: params.line().optional().describe("An action such as memory.store, either half of one, or a tool's name."),
     since: params.date.optional().describe('From the start of this: an ISO date, "yesterday", "7d".'),
     until: params.date.optional().describe("To the end of this, in the same forms."),
     limit: params.limit.optional().describe("Events per page. Default: 50."),

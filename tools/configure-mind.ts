@@ -14,22 +14,31 @@ const term = z.preprocess(
 
 const roleChange = z.strictObject({
   name: params.role,
-  clearance: params.sensitivity.optional(),
+  clearance: params.sensitivity.optional().describe("Default for a custom role: open."),
   types: params
     .list(params.memoryType)
     .optional()
     .describe("The only types that it reads and stores. Empty lifts the limit."),
-  abilities: params.list(params.choice(SHARED_ABILITIES)).optional().describe("For a custom role."),
+  abilities: params
+    .list(params.choice([...SHARED_ABILITIES, "read"], { set_sensitivity: "label", write: "store", update: "edit" }))
+    .transform((given) => given.filter((ability) => ability !== "read"))
+    .optional()
+    .describe("For a custom role. Every role reads; label is setting a sensitivity."),
   remove: params.flag().optional().describe("Deletes a custom role, or resets a built-in one."),
 });
 
-// Models also send the roles keyed by name: {"editor": {"clearance": "open"}}.
-const byName = z.record(z.string(), z.looseObject({}));
+// Models also write "role" for "name", key the roles by name, or give a level alone: {"editor": "open"}.
+const keyedRoles = z.record(
+  z.string(),
+  z.union([z.looseObject({}), params.sensitivity.transform((clearance) => ({ clearance }))]),
+);
+const withRoleKey = z.looseObject({ role: z.string() }).transform(({ role, ...change }) => ({ name: role, ...change }));
+const namedChange = z.preprocess((value) => withRoleKey.safeParse(value).data ?? value, roleChange);
 const roles = params.json(
   z.preprocess((value) => {
-    const keyed = byName.safeParse(value);
-    return keyed.success ? Object.entries(keyed.data).map(([name, change]) => ({ ...change, name })) : value;
-  }, params.list(roleChange)),
+    const keyed = keyedRoles.safeParse(value).data;
+    return keyed ? Object.entries(keyed).map(([name, change]) => ({ ...change, name })) : value;
+  }, params.list(namedChange)),
 );
 
 export default defineTool({

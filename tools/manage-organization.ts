@@ -5,7 +5,7 @@ import { defineTool } from "../src/catalogue/define.js";
 import { lines, moreText } from "../src/catalogue/fence.js";
 import { pageOf } from "../src/input/cursor.js";
 import * as params from "../src/input/params.js";
-import { required } from "../src/input/parse.js";
+import { refuseGiven, required } from "../src/input/parse.js";
 import { directoryEntryView, mindDirectory, reassignMind, takeEmergencyAccess } from "../src/minds/oversight.js";
 
 const features = z.strictObject(Object.fromEntries(FEATURES.map((feature) => [feature, params.flag().optional()])));
@@ -44,6 +44,8 @@ export default defineTool({
   alsoReads: true,
   needs: "administer",
   async run(session, { action, member, reason, until, cursor, ...args }) {
+    const { mind: _named, ...settings } = args;
+    if (action !== "configure") refuseGiven(settings, 'goes only with the action "configure".');
     if (action === "get") return { organization: await getOrganization(session) };
     if (action === "configure") return { organization: await configureOrganization(session, args) };
     if (action === "list_minds") {

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { ORG_ROLES, type OrgRole } from "../access/words.js";
 import type { App, Session } from "../app/app.js";
 import type { Credentials } from "../app/mindkeep.js";
+import type { AuditAction } from "../audit/actions.js";
 import { AUDIT_CHAINS, appendAudit } from "../audit/events.js";
 import type { AccountRow, Db, Row } from "../db/schema.js";
 import * as params from "../input/params.js";
@@ -35,7 +36,7 @@ function operating<Result>(app: App, work: (db: Db) => Promise<Result>): Promise
   });
 }
 
-function audit(db: Db, orgId: string, action: string, targetId?: string): Promise<void> {
+function audit(db: Db, orgId: string, action: AuditAction, targetId?: string): Promise<void> {
   return appendAudit(db, { orgId, role: "operator" }, { action, targetId });
 }
 

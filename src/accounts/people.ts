@@ -64,5 +64,5 @@ export function pickPastPerson(accounts: readonly AccountRow[], given: string): 
 
 export async function findPeople(call: Call, given: readonly string[] = []): Promise<AccountRow[]> {
   const people = given.length ? await directory(call) : [];
-  return given.map((name) => pickPerson(people, name));
+  return given.map((name) => pickPerson(people, fold(name) === "me" ? call.caller.id : name));
 }

@@ -1,8 +1,9 @@
 import { z } from "zod";
-import { requireOrgAction } from "../access/abilities.js";
+import { may, requireOrgAction } from "../access/abilities.js";
 import { asCaller, type Call } from "../access/call.js";
 import { isStaff } from "../access/words.js";
 import type { Session } from "../app/app.js";
+import { fold } from "../input/names.js";
 import type { MemberChange } from "../minds/members.js";
 import { Refusal } from "../refusal.js";
 import { levelOf, rankOf, SENSITIVITIES, type Sensitivity } from "../sensitivity/levels.js";
@@ -102,7 +103,12 @@ export function setTeamMembership(
   input: { team: string; member: string },
   belongs: boolean,
 ): Promise<MemberChange> {
-  return administering(session, async (call) => {
+  return asCaller(session, "manage", async (call) => {
+    const mind = call.caller.minds.find(({ name }) => fold(name) === fold(input.team));
+    if (mind && !(may(call.caller, "see_people") && matchTeam(await allTeams(call), input.team))) {
+      throw new Refusal("invalid", `${mind.name} is a mind. Pass it as "mind", not as "team".`);
+    }
+    requireOrgAction(call.caller, "administer");
     const team = await findOrdinaryTeam(call, input.team, "who is in it follows from organization roles.");
     const { id, name, email, role } = await findPerson(call, input.member);
     const row = { org_id: team.org_id, team_id: team.id, account_id: id };

@@ -1,12 +1,12 @@
 import { sql } from "kysely";
 import type { Db } from "../db/schema.js";
+import type { AuditAction } from "./actions.js";
 
 type Detail = string | number | boolean | null | undefined | readonly Detail[] | { readonly [name: string]: Detail };
 
 /** Details are ids, names of roles and levels, and stated reasons: never memory text or query text. */
 export interface AuditEvent {
-  /** `subject.verb`, such as `memory.store`. */
-  action: string;
+  action: AuditAction | (string & {});
   mindId?: string | null;
   targetId?: string | null;
   details?: Record<string, Detail>;

@@ -5,11 +5,12 @@ import { asCaller, type Call } from "../access/call.js";
 import { findMind, pickMind } from "../access/minds.js";
 import { directory, pickPastPerson } from "../accounts/people.js";
 import type { Session } from "../app/app.js";
-import { decodeCursor, encodeCursor } from "../input/cursor.js";
+import { decodeCursor, encodeCursor, withinBudget } from "../input/cursor.js";
 import { periodOf } from "../input/dates.js";
 import { fold } from "../input/names.js";
 import { allMinds } from "../minds/oversight.js";
 import { Refusal } from "../refusal.js";
+import { actionsCalled } from "./actions.js";
 
 export const eventView = z.object({
   id: z.string(),
@@ -29,7 +30,6 @@ export interface AuditQuery {
   mind?: string;
   actor?: string;
   role?: string;
-  /** A whole action, or either half of one: `memory.store`, `memory` or `store`. */
   action?: string;
   since?: string;
   until?: string;
@@ -49,14 +49,17 @@ export function readAuditLog(
     const { caller } = call;
     const { minds, only } = await auditedMinds(call, query.mind);
     const people = await directory(call, { deleted: true });
-    const actor = query.actor && (fold(query.actor) === "me" ? caller.id : pickPastPerson(people, query.actor).id);
+    const machinery = ["operator", "system"].find((role) => role === query.actor?.toLowerCase());
+    const actor =
+      query.actor && !machinery && (fold(query.actor) === "me" ? caller.id : pickPastPerson(people, query.actor).id);
     const after = decodeCursor(position, query.cursor)?.after;
     const limit = query.limit ?? 50;
     const conditions = [
       only && sql`mind_id = any(${only})`,
       actor && sql`actor_id = ${actor}`,
+      machinery && sql`actor_id is null and role = ${machinery}`,
       query.role && sql`role = ${query.role}`,
-      query.action && sql`${query.action.toLowerCase()} = any(string_to_array(action, '.') || action)`,
+      query.action && sql`action = any(${actionsCalled(query.action)})`,
       query.since && sql`at >= ${periodOf("since", query.since, caller).start}`,
       query.until && sql`at < ${periodOf("until", query.until, caller).end}`,
       after &&
@@ -74,7 +77,7 @@ export function readAuditLog(
       .execute();
 
     const names = new Map(people.map(({ id, email, name }) => [id, email ?? name]));
-    const events = rows.slice(0, limit).map((row) => ({
+    const page = rows.slice(0, limit).map((row) => ({
       id: row.id,
       at: row.at.toISOString(),
       action: row.action,
@@ -86,7 +89,8 @@ export function readAuditLog(
       target: names.get(row.target_id ?? ""),
       details: row.details,
     }));
-    return { events, next_cursor: rows.length > limit ? encodeCursor({ after: events.at(-1)?.id }) : null };
+    const events = withinBudget(page, (event) => JSON.stringify(event).length);
+    return { events, next_cursor: rows.length > events.length ? encodeCursor({ after: events.at(-1)?.id }) : null };
   });
 }
 

@@ -3,6 +3,7 @@ import { type OrgAction, whyNot } from "../access/abilities.js";
 import type { Identity } from "../access/caller.js";
 import type { Session, Tool } from "../app/app.js";
 import { parseInput } from "../input/parse.js";
+import { CAUTION, hasFence } from "./fence.js";
 
 export interface ToolDefinition<Input extends z.ZodRawShape, Output extends z.ZodObject> {
   name: string;
@@ -34,7 +35,10 @@ export function defineTool<Input extends z.ZodRawShape, Output extends z.ZodObje
     title,
     description,
     input,
-    output: definition.output.extend({ notices: z.array(z.string()).optional() }),
+    output: definition.output.extend({
+      caution: z.string().optional(),
+      notices: z.array(z.string()).optional().describe("Pass these on to the person."),
+    }),
     annotations: {
       readOnlyHint: effect === "reads",
       destructiveHint: effect === "changes",
@@ -49,7 +53,9 @@ export function defineTool<Input extends z.ZodRawShape, Output extends z.ZodObje
     async call(session: Session, given: Record<string, unknown>): ReturnType<Tool["call"]> {
       const args = parseInput(input, given);
       const result = await definition.run(session, args);
-      return { result, text: definition.text(result, args) };
+      const text = definition.text(result, args);
+      // Some clients show their model only the structured result, where there is no fence.
+      return { result: hasFence(text) ? { caution: CAUTION, ...result } : result, text };
     },
   };
 }

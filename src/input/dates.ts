@@ -39,6 +39,9 @@ export function periodOf(field: string, given: string, clock: Clock): Period {
 
 /** When something is to end: "7d" is seven days from now, and a day lasts until its midnight. */
 export function deadlineOf(field: string, given: string, clock: Clock): Date {
+  // It would be read as a year, and what was meant for an hour would last for ever.
+  if (/^\d+$/.test(given.trim()))
+    throw new Refusal("invalid", `"${field}" needs a unit, such as 3600s or 30d, or a full date.`);
   const { start, end } = read(field, given, clock, 1);
   const deadline = +end - +start > 1 ? end : start;
   if (deadline <= new Date(clock.now)) throw new Refusal("invalid", `"${field}" is in the past.`);
@@ -47,7 +50,10 @@ export function deadlineOf(field: string, given: string, clock: Clock): Date {
 
 function read(field: string, given: string, clock: Clock, direction: Direction): Period {
   const now = DateTime.fromISO(clock.now, { zone: clock.org.timeZone });
-  const phrase = given.trim().toLowerCase().replace(/\s+/g, " ");
+  const phrase = given
+    .trim()
+    .toLowerCase()
+    .replace(/[\s_]+|(?<=^(?:this|last|next|past))-/g, " ");
   const [, first, second] = /^(\d\d?)[/.-](\d\d?)[/.-]\d{2,4}\b/.exec(phrase) ?? [];
   if (Number(first) <= 12 && Number(second) <= 12 && Number(first) !== Number(second)) {
     throw new Refusal("invalid", `"${field}" could be day first or month first. Write it as YYYY-MM-DD.`);
@@ -80,6 +86,9 @@ function relative(phrase: string, now: DateTime, direction: Direction): Reading 
   const [which = "", word, extra] = phrase.split(" ");
   const [steps, period] = [STEPS.get(which), unitOf(word)];
   if (steps !== undefined && period && !extra) return [now.plus({ [period]: steps }), period];
+
+  const [, quarter, year] = /^q([1-4])(?: (\d{4}))?$/.exec(phrase) ?? [];
+  if (quarter) return [now.set({ year: Number(year ?? now.year), month: Number(quarter) * 3, day: 1 }), "quarter"];
 
   const [, lead, amount, name, ago] =
     /^(?:the )?(last|past|in|next|for)? ?(\d{1,6})? ?([a-z]+)( ago)?$/.exec(phrase) ?? [];

@@ -70,8 +70,9 @@ export function choice<const Values extends readonly string[]>(
 ): Lenient<z.ZodEnum<z.core.util.ToEnum<Values[number]>>> {
   const known = new Map(Object.entries(spellings));
   return z.preprocess((value) => {
-    if (typeof value !== "string") return value;
-    const word = value
+    const given: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value;
+    if (typeof given !== "string") return value;
+    const word = given
       .trim()
       .toLowerCase()
       .replace(/[\s-]+/g, "_");
@@ -106,5 +107,13 @@ export const tags = list(line(LIMITS.tag), LIMITS.tags);
 export const memoryType = choice(MEMORY_TYPES);
 export const sensitivity = choice(SENSITIVITIES, { cmo_only: "restricted" });
 export const date = line(100);
-export const limit = numeric(z.number().int().min(1).max(LIMITS.page));
+/** Asking for more than a page holds gives a full page and a cursor. */
+export const limit = numeric(
+  z
+    .number()
+    .int()
+    .min(1)
+    .max(10 * LIMITS.page)
+    .overwrite((asked) => Math.min(asked, LIMITS.page)),
+);
 export const cursor = line(300).describe("The next_cursor of the previous page, with the other arguments unchanged.");

@@ -1,5 +1,5 @@
 import type { App } from "../app/app.js";
-import { appendAudit } from "../audit/events.js";
+import { type AuditEvent, appendAudit } from "../audit/events.js";
 import { required } from "../input/parse.js";
 import { Refusal } from "../refusal.js";
 import { fieldsOf, INSTRUCTION_DEFAULTS, type InstructionFields } from "./manage.js";
@@ -32,7 +32,7 @@ export function setGlobalInstruction(
             .returningAll();
     const row = await write.executeTakeFirst();
     if (!row) throw new Refusal("not_found", "No global instruction has that id.");
-    const event = {
+    const event: AuditEvent = {
       action: remove ? "instruction.remove" : "instruction.set",
       targetId: row.id,
       details: { scope: "global", mandatory: row.mandatory },

@@ -105,6 +105,7 @@ export function setInstruction(
       throw new Refusal("forbidden", "Only the operator sets global instructions, with: mindkeep instruction");
     const row = input.id ? await change(call, input.id, input) : await create(call, input);
     const removed = input.remove && !(input.mind && row.scope === "user");
+    if (input.text) await requireRoom(call, row);
     call.audit({
       action: removed ? "instruction.remove" : "instruction.set",
       mindId: row.mind_id ?? (input.mind && findMind(call, input.mind).mind_id),
@@ -113,6 +114,21 @@ export function setInstruction(
     });
     return { id: row.id, instruction: removed ? null : ((await present(call, [row]))[0] ?? null) };
   });
+}
+
+/** Every instruction that applies is sent whole with get_context, so each place has only so much room. */
+async function requireRoom(call: Call, { org_id, scope, account_id, team_id, mind_id }: Instruction): Promise<void> {
+  const there = await call.db
+    .selectFrom("instructions")
+    .select("text")
+    .where((row) => row.and({ org_id, scope, account_id, team_id, mind_id }))
+    .execute();
+  if (there.length <= LIMITS.instructions && there.map(({ text }) => text).join("").length <= LIMITS.instructionText)
+    return;
+  throw new Refusal(
+    "limit",
+    `There is room there for ${LIMITS.instructions} instructions, of ${LIMITS.instructionText} characters in all. Shorten or remove some.`,
+  );
 }
 
 async function create(call: Call, input: InstructionInput): Promise<Instruction> {
@@ -133,13 +149,6 @@ async function create(call: Call, input: InstructionInput): Promise<Instruction>
   };
   requireManage(call, place, input.mandatory);
   const org_id = call.caller.org.id;
-  const siblings = await call.db
-    .selectFrom("instructions")
-    .select("id")
-    .where((row) => row.and({ org_id, ...place }))
-    .execute();
-  if (siblings.length >= LIMITS.instructions)
-    throw new Refusal("limit", `There are already ${LIMITS.instructions} instructions there. Remove some first.`);
   return call.db
     .insertInto("instructions")
     .values({

@@ -16,11 +16,12 @@ import { VERSION } from "../package-files.js";
 import { Refusal } from "../refusal.js";
 import { failure, forward } from "./bridge-forward.js";
 import { boundedLines } from "./bridge-lines.js";
+import { withMissedInstructions } from "./bridge-missed.js";
 import { BASE_INSTRUCTIONS, CAPABILITIES } from "./handshake.js";
 
 /** The handshake is answered by this age of the process, though the store always gets a moment to answer it. */
-const HANDSHAKE_BY_MS = 500;
-const HANDSHAKE_MIN_WAIT_MS = 120;
+const HANDSHAKE_BY_MS = 600;
+const HANDSHAKE_MIN_WAIT_MS = 150;
 /** Well above what a request may be, so that one that is too large is still read, and refused under its own id. */
 const MAX_LINE_BYTES = 8 * MAX_BODY_BYTES;
 const FORWARDED = /^(tools|resources|prompts|completion|logging)\//;
@@ -38,6 +39,8 @@ export interface BridgeOptions {
 export async function runBridge(connection: Connection, { input, output, onError }: BridgeOptions): Promise<void> {
   const inFlight = new Set<Promise<void>>();
   const awaited = new Set<unknown>();
+  /** The store's answer to a handshake that could not wait for it. */
+  let lateHandshake: Promise<JSONRPCResponse> | undefined;
 
   function relay(request: JSONRPCRequest): Promise<JSONRPCResponse> {
     return forward(connection, request).catch((error: unknown) => {
@@ -47,7 +50,7 @@ export async function runBridge(connection: Connection, { input, output, onError
   }
 
   /** The store's answer has the caller's standing instructions, but a first start takes longer than clients wait. */
-  function initialize(request: JSONRPCRequest): JSONRPCResponse | Promise<JSONRPCResponse> {
+  async function initialize(request: JSONRPCRequest): Promise<JSONRPCResponse> {
     const asked = InitializeRequestSchema.safeParse(request).data?.params.protocolVersion;
     if (asked === undefined) {
       const message = "invalid: initialize needs protocolVersion, capabilities and clientInfo.";
@@ -65,13 +68,27 @@ export async function runBridge(connection: Connection, { input, output, onError
       // Clients do not reconnect after a failed handshake, so trouble that may pass is left to later requests.
       return error instanceof Refusal && error.code === "unavailable" ? own : failure(request, error);
     });
-    return Promise.race([fromStore, sleep(Math.max(HANDSHAKE_BY_MS - performance.now(), HANDSHAKE_MIN_WAIT_MS), own)]);
+    const patience = Math.max(HANDSHAKE_BY_MS - performance.now(), HANDSHAKE_MIN_WAIT_MS);
+    const first = await Promise.race([fromStore, sleep(patience, own)]);
+    if (first === own) lateHandshake = fromStore;
+    return first;
+  }
+
+  async function callTool(request: JSONRPCRequest): Promise<JSONRPCResponse> {
+    const late = lateHandshake;
+    lateHandshake = undefined;
+    const response = await relay(request);
+    if ("result" in response && response.result.structuredContent)
+      return late ? withMissedInstructions(response, await late) : response;
+    lateHandshake ??= late;
+    return response;
   }
 
   function answer(request: JSONRPCRequest): JSONRPCResponse | Promise<JSONRPCResponse> {
     const { id, method } = request;
     if (method === "initialize") return initialize(request);
     if (method === "ping") return { jsonrpc: "2.0", id, result: {} };
+    if (method === "tools/call") return callTool(request);
     if (FORWARDED.test(method)) return relay(request);
     return { jsonrpc: "2.0", id, error: { code: ErrorCode.MethodNotFound, message: "Method not found" } };
   }

@@ -23,7 +23,7 @@ export const PROMPTS: Prompt[] = [
 export async function getPrompt(
   session: Session,
   name: string,
-  args: Record<string, string>,
+  args: Record<string, unknown>,
 ): Promise<GetPromptResult> {
   if (name !== "context") throw new Refusal("invalid", 'The only prompt is "context".');
   requireOrgAction(await identify(session), "read");

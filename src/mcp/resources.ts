@@ -60,7 +60,7 @@ export async function readResource(session: Session, uri: string): Promise<ReadR
   if (id) {
     const { memory } = await getMemory(session, {
       ...parseInput(z.object({ id: params.id }), { id }),
-      length: LIMITS.content,
+      whole: true,
     });
     return { contents: [{ uri, mimeType, text: lines(UNTRUSTED, memoryText(memory)) }] };
   }

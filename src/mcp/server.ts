@@ -1,39 +1,71 @@
 import { Server } from "@modelcontextprotocol/sdk/server/index.js";
-import {
-  CallToolRequestSchema,
-  type CallToolResult,
-  ErrorCode,
-  GetPromptRequestSchema,
-  ListPromptsRequestSchema,
-  ListResourcesRequestSchema,
-  ListResourceTemplatesRequestSchema,
-  ListToolsRequestSchema,
-  ReadResourceRequestSchema,
-} from "@modelcontextprotocol/sdk/types.js";
+import { type CallToolResult, ErrorCode, type ServerResult } from "@modelcontextprotocol/sdk/types.js";
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/sdk/validation/ajv";
+import { z } from "zod";
 import type { Session } from "../app/app.js";
 import { asRefusal, guarded } from "../app/guard.js";
 import { callTool, findTool, offeredTools } from "../catalogue/call.js";
 import { publishTool } from "../catalogue/schemas.js";
+import { json } from "../input/params.js";
+import { parseInput } from "../input/parse.js";
 import { VERSION } from "../package-files.js";
-import type { Refusal, RefusalCode } from "../refusal.js";
+import { Refusal } from "../refusal.js";
 import { BASE_INSTRUCTIONS, CAPABILITIES } from "./handshake.js";
 import { getPrompt, PROMPTS } from "./prompts.js";
 import { listResources, RESOURCE_TEMPLATES, readResource } from "./resources.js";
+
+type Params = Record<string, unknown>;
+type Handler = (session: Session, params: Params) => Promise<ServerResult>;
 
 // Shared, because the SDK would otherwise build one for every request.
 const jsonSchemaValidator = new AjvJsonSchemaValidator();
 
 const RESOURCE_NOT_FOUND = -32002;
-const RPC_CODES: Partial<Record<RefusalCode, number>> = {
-  not_found: RESOURCE_NOT_FOUND,
-  internal: ErrorCode.InternalError,
-  unavailable: ErrorCode.InternalError,
-};
+
+const byName = z.object({ name: z.string() });
+const byUri = z.object({ uri: z.string() });
+const page = z.object({ cursor: z.string().optional() });
+const anyArguments = json(z.record(z.string(), z.unknown()).nullish());
+
+/** Only their shape is checked here: what is in them is for the tool or prompt to refuse. */
+function argumentsOf(params: Params): Params {
+  const parsed = anyArguments.safeParse(params.arguments);
+  if (!parsed.success) throw new Refusal("invalid", '"arguments" must be an object.');
+  return parsed.data ?? {};
+}
+
+const METHODS = new Map<string, Handler>([
+  ["tools/list", async (session) => ({ tools: (await offeredTools(session)).map(publishTool) })],
+  ["resources/templates/list", async () => ({ resourceTemplates: RESOURCE_TEMPLATES })],
+  ["resources/list", (session, { cursor }) => listResources(session, parseInput(page, { cursor }).cursor)],
+  ["resources/read", (session, { uri }) => readResource(session, parseInput(byUri, { uri }).uri)],
+  ["prompts/list", async () => ({ prompts: PROMPTS })],
+  [
+    "prompts/get",
+    (session, params) => getPrompt(session, parseInput(byName, { name: params.name }).name, argumentsOf(params)),
+  ],
+]);
+
+/** A malformed request is a protocol error. Whatever a tool refuses is a result, which the model gets to read. */
+async function answerToolCall(session: Session, params: Params): Promise<CallToolResult> {
+  const tool = findTool(session.app, parseInput(byName, { name: params.name }).name);
+  const args = argumentsOf(params);
+  try {
+    const { result, text } = await callTool(session, tool, args);
+    return { content: [{ type: "text", text }], structuredContent: result };
+  } catch (error) {
+    return { content: [{ type: "text", text: String(asRefusal(error, session.app.log)) }], isError: true };
+  }
+}
 
 /** The SDK sends a thrown error's `code` and `message` as they are. */
-function rpcError(refusal: Refusal): Error {
-  return Object.assign(new Error(String(refusal)), { code: RPC_CODES[refusal.code] ?? ErrorCode.InvalidParams });
+function rpcError(code: number, message: string): Error {
+  return Object.assign(new Error(message), { code });
+}
+
+function rpcCode(method: string, { code }: Refusal): number {
+  if (code === "internal" || code === "unavailable") return ErrorCode.InternalError;
+  return code === "not_found" && method === "resources/read" ? RESOURCE_NOT_FOUND : ErrorCode.InvalidParams;
 }
 
 /** Cheap enough to make one for every request. */
@@ -41,36 +73,22 @@ export function createMcpServer(
   session: Session,
   { instructions = BASE_INSTRUCTIONS }: { instructions?: string } = {},
 ): Server {
-  const { log } = session.app;
   const server = new Server(
     { name: "mindkeep", title: "Mindkeep", version: VERSION },
     { capabilities: CAPABILITIES, instructions, jsonSchemaValidator },
   );
-  const answer = <Result>(method: string, work: () => Promise<Result>): Promise<Result> =>
-    guarded(session, method, work).catch((error: unknown) => Promise.reject(rpcError(asRefusal(error, log))));
-
-  server.setRequestHandler(ListToolsRequestSchema, ({ method }) =>
-    answer(method, async () => ({ tools: (await offeredTools(session)).map(publishTool) })),
-  );
-  server.setRequestHandler(CallToolRequestSchema, async ({ method, params }): Promise<CallToolResult> => {
-    const tool = await answer(method, async () => findTool(session.app, params.name));
+  // Not a handler for each method: the SDK would refuse `null` for "not given", with a dump of its validator's output.
+  server.fallbackRequestHandler = async ({ method, params = {} }): Promise<ServerResult> => {
+    const handler = METHODS.get(method);
+    if (!handler && method !== "tools/call") throw rpcError(ErrorCode.MethodNotFound, "Method not found");
     try {
-      const { result, text } = await callTool(session, tool, params.arguments ?? {});
-      return { content: [{ type: "text", text }], structuredContent: result };
+      return await (handler
+        ? guarded(session, method, () => handler(session, params))
+        : answerToolCall(session, params));
     } catch (error) {
-      return { content: [{ type: "text", text: String(asRefusal(error, log)) }], isError: true };
+      const refusal = asRefusal(error, session.app.log);
+      throw rpcError(rpcCode(method, refusal), String(refusal));
     }
-  });
-  server.setRequestHandler(ListResourceTemplatesRequestSchema, () => ({ resourceTemplates: RESOURCE_TEMPLATES }));
-  server.setRequestHandler(ListResourcesRequestSchema, ({ method, params }) =>
-    answer(method, () => listResources(session, params?.cursor)),
-  );
-  server.setRequestHandler(ReadResourceRequestSchema, ({ method, params }) =>
-    answer(method, () => readResource(session, params.uri)),
-  );
-  server.setRequestHandler(ListPromptsRequestSchema, () => ({ prompts: PROMPTS }));
-  server.setRequestHandler(GetPromptRequestSchema, ({ method, params }) =>
-    answer(method, () => getPrompt(session, params.name, params.arguments ?? {})),
-  );
+  };
   return server;
 }

@@ -8,9 +8,9 @@ import { Refusal } from "../refusal.js";
 import { levelOf } from "../sensitivity/levels.js";
 import {
   auditRead,
-  cutAt,
   fitting,
   memoryView,
+  opening,
   placeholderView,
   presentMemories,
   presentPlaceholder,
@@ -39,8 +39,8 @@ export interface ReadInput {
   history?: boolean;
   version?: number;
   offset?: number;
-  /** How much content one answer holds. The console and resources show all of it. */
-  length?: number;
+  /** All the content at once, for the console and resources. */
+  whole?: boolean;
 }
 
 export function getMemory(session: Session, input: ReadInput): Promise<Read> {
@@ -55,10 +55,11 @@ export function getMemory(session: Session, input: ReadInput): Promise<Read> {
     const view = older ? { ...current, ...(await olderVersion(call, memory, input.version)) } : current;
 
     const start = input.offset ?? 0;
-    const end = cutAt(view.content, start + (input.length ?? LIMITS.answer));
+    const content = input.whole ? view.content : opening(view.content.slice(start), LIMITS.answer);
+    const end = start + content.length;
     const truncated = end < view.content.length;
-    const content = view.content.slice(start, end);
-    const budget = (LIMITS.answer + 4_000 - Math.min(content.length, LIMITS.answer)) / (input.history ? 2 : 1);
+    const budget =
+      (LIMITS.answer + 4_000 - Math.min(Buffer.byteLength(content), LIMITS.answer)) / (input.history ? 2 : 1);
     return {
       memory: { ...view, content, truncated: truncated || undefined },
       next_offset: truncated ? end : undefined,

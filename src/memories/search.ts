@@ -4,7 +4,7 @@ import { asCaller, type Call } from "../access/call.js";
 import { type MindGrant, reachableOrgs, readableIn } from "../access/caller.js";
 import { mayOnMemory } from "../access/memories.js";
 import { findMind } from "../access/minds.js";
-import type { MemoryType } from "../access/words.js";
+import { type MemoryType, ORG_ROLES } from "../access/words.js";
 import { directory, pickPastPerson, pickPerson } from "../accounts/people.js";
 import type { Session } from "../app/app.js";
 import { decodeCursor, encodeCursor, offsetCursor } from "../input/cursor.js";
@@ -110,6 +110,7 @@ async function filterOf(call: Call, grant: MindGrant | undefined, input: SearchI
   };
   if (filter.since && filter.before && filter.since >= filter.before)
     throw new Refusal("invalid", '"since" is later than "until".');
+  if (input.created_by_role) await requireKnownRole(call, filter, input.created_by_role);
   if (input.created_by) filter.createdBy = await authorOf(call, input.created_by);
   if (!input.forgotten) return filter;
   const restorable = caller.compartments.filter(([, mind_id]) =>
@@ -117,6 +118,18 @@ async function filterOf(call: Call, grant: MindGrant | undefined, input: SearchI
   );
   const compartments = restorable.map(([id]) => id).filter((id) => filter.compartments.includes(id));
   return { ...filter, compartments, includeSuperseded: true, forgottenFor: caller.id };
+}
+
+/** A custom role counts while a mind defines it or a readable memory bears it. */
+async function requireKnownRole(call: Call, { orgs, compartments }: MemoryFilter, role: string): Promise<void> {
+  if (["owner", "editor", "va", "viewer", ...ORG_ROLES].includes(role)) return;
+  const defined = call.db.selectFrom("mind_roles").select("org_id").where("name", "=", role);
+  const borne = call.db
+    .selectFrom("memories")
+    .select("org_id")
+    .where(matchesFilter({ orgs, compartments, createdByRole: role, includeSuperseded: true }));
+  if (await defined.unionAll(borne).limit(1).executeTakeFirst()) return;
+  throw new Refusal("invalid", `There is no role "${role}". In a mind, memories are stored by an owner, editor or va.`);
 }
 
 /** Those who may not see the directory choose among the authors of what they read. */

@@ -50,10 +50,8 @@ export type Stored = z.infer<typeof storedView>;
 export async function storeMemory(session: Session, input: StoreInput): Promise<Stored> {
   const { app } = session;
   const prepared = await prepareWrite(app, tidyText(input));
-  const locks = [
-    fingerprintOf(prepared.text).toString("hex"),
-    ...(input.idempotency_key ? [input.idempotency_key] : []),
-  ];
+  const fingerprint = fingerprintOf(prepared.text);
+  const locks = [fingerprint.toString("hex"), ...(input.idempotency_key ? [input.idempotency_key] : [])];
 
   return asCaller(
     session,
@@ -66,7 +64,7 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
       requireType(grant, type);
       if (grant && input.sensitivity) requireAbility(call.caller, grant, "label");
       if (grant && parent?.type === "brief") throw childOfBrief();
-      const repeated = await repeatOf(call, input.idempotency_key);
+      const repeated = await repeatOf(call, input.idempotency_key, fingerprint);
       if (repeated) return repeated;
 
       const atLeast = Math.max(
@@ -97,7 +95,9 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
       }
       if (twin && twin.sensitivity >= (chosen ? draft.label.sensitivity : atLeast)) {
         await rememberKey(call, twin, input.idempotency_key);
-        return { ...answer(call, twin), duplicate: true };
+        const lower = chosen && draft.label.sensitivity < twin.sensitivity;
+        const warnings = lower ? [`It stays ${levelOf(twin.sensitivity)}. To lower it, use update_memory.`] : [];
+        return { ...answer(call, twin), duplicate: true, warnings };
       }
 
       const similar = await app.search.similar(call, prepared.indexed, readableIn(call.caller, home.mind_id));
@@ -107,6 +107,8 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
       if (atLeast > rankOf(input.sensitivity ?? levelOf(memory.classified))) {
         warnings.push(`It is ${levelOf(atLeast)} because its parent, a source or what it supersedes is.`);
       }
+      if (grant && type === "brief" && !grant.abilities.includes("briefs"))
+        warnings.push("Only the mind's owner reads the type brief.");
       if (memory.classifier === null && !chosen) {
         warnings.push("A classifier stage failed, so it is restricted until it has been classified again.");
       }
@@ -146,7 +148,7 @@ async function sourcesOf(call: Call, input: StoreInput, home: Home): Promise<Mem
   return [...sources, old];
 }
 
-async function repeatOf(call: Call, key: string | undefined): Promise<Stored | undefined> {
+async function repeatOf(call: Call, key: string | undefined, fingerprint: Buffer): Promise<Stored | undefined> {
   if (key === undefined) return undefined;
   const { caller } = call;
   const first = await call.db
@@ -158,7 +160,12 @@ async function repeatOf(call: Call, key: string | undefined): Promise<Stored | u
     .executeTakeFirst();
   if (!first) return undefined;
   const memory = await lookUpMemory(call, first.memory_id);
-  if (memory && !memory.forgotten_at) return { ...answer(call, memory), duplicate: true };
+  if (memory && !memory.forgotten_at) {
+    const warnings = fingerprint.equals(memory.fingerprint)
+      ? []
+      : ["That key belongs to a memory with other text. This text was not stored."];
+    return { ...answer(call, memory), duplicate: true, warnings };
+  }
   if (first.mind_id ? !grantOn(caller, first.mind_id) : caller.token.mindIds) {
     throw new Refusal("conflict", 'That "idempotency_key" was used for another write. Choose a new one.');
   }

@@ -139,22 +139,23 @@ async function audiencesOf(
   return new Map(rows.map(({ id, ...audience }) => [id, audience]));
 }
 
-/** Where to cut so that no surrogate pair is split. */
-export function cutAt(text: string, end: number): number {
-  return /[\ud800-\udbff]/.test(text.charAt(end - 1)) ? end - 1 : end;
+/** The longest start of a text that fits so many bytes of UTF-8, which stand in for tokens. No character is split. */
+export function opening(text: string, bytes: number): string {
+  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(Math.min(bytes, text.length * 3))).read);
 }
 
 export function shorten<View extends { content: string; truncated?: boolean }>(
   view: View,
   max: number = LIMITS.excerpt,
 ): View {
-  if (view.content.length <= max) return view;
-  return { ...view, content: view.content.slice(0, cutAt(view.content, max)), truncated: true };
+  const content = opening(view.content, max);
+  return content.length === view.content.length ? view : { ...view, content, truncated: true };
 }
 
-const HEADING = 180;
+/** What the rest of a memory takes up as JSON. */
+const HEADING = 360;
 
-/** The leading items that fit one answer as excerpts. Bytes stand in for tokens better than characters do. */
+/** The leading items that fit one answer as excerpts. */
 export function fitting<Item>(
   items: readonly Item[],
   textOf: (item: Item) => Pick<MemoryRow, "title" | "content" | "tags"> | undefined,
@@ -164,8 +165,13 @@ export function fitting<Item>(
     const text = textOf(item);
     return (
       HEADING +
-      (text ? Buffer.byteLength(`${text.title ?? ""}${text.tags.join()}${text.content.slice(0, LIMITS.excerpt)}`) : 0)
+      (text ? Buffer.byteLength(`${text.title ?? ""}${text.tags.join()}${opening(text.content, LIMITS.excerpt)}`) : 0)
     );
   };
   return withinBudget(items, sizeOf, budget);
+}
+
+/** Where to cut so that no surrogate pair is split. */
+export function cutAt(text: string, end: number): number {
+  return /[\ud800-\udbff]/.test(text.charAt(end - 1)) ? end - 1 : end;
 }

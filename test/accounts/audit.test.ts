@@ -29,7 +29,7 @@ test("the log has writes, refusals and reads above open, with who and how, and n
     { action: "memory.store", mind: "Acme" },
   ]);
   expect(
-    (await owner.call("audit_log", { actor: "Sarah", action: "store", role: "va", since: "today" })).events,
+    (await owner.call("audit_log", { actor: "Sarah", action: "store_memory", role: "va", since: "today" })).events,
   ).toHaveLength(2);
   expect((await owner.call("audit_log", { actor: "Eddie" })).events).toHaveLength(1);
   expect(await editor.code("audit_log", { mind: "Acme" })).toBe("forbidden");

@@ -2,7 +2,6 @@ import type { VNode } from "preact";
 import { z } from "zod";
 import { explainAccess } from "../../access/explain.js";
 import * as params from "../../input/params.js";
-import { LIMITS } from "../../limits.js";
 import { forgetMemory } from "../../memories/forget.js";
 import { getMemory, type Read } from "../../memories/read.js";
 import { updateMemory } from "../../memories/update.js";
@@ -98,7 +97,7 @@ export const memoryPage: Page = {
     const { session, caller } = visit;
     const id = idOf(visit);
     const { version } = queryOf(visit, { version: params.numeric(z.number().int().min(1).max(1e9)).optional() });
-    const read = await getMemory(session, { id, version, history: true, length: LIMITS.content });
+    const read = await getMemory(session, { id, version, history: true, whole: true });
     const { memory, children, versions } = read;
     const home = { href: "/", label: "Memories" };
     if ("withheld" in memory) {

@@ -6,7 +6,6 @@ import { mayOnMemory, noSuchMemory, requireOnMemory } from "../../access/memorie
 import { MEMORY_TYPES, type MemoryType } from "../../access/words.js";
 import { byName } from "../../input/names.js";
 import * as params from "../../input/params.js";
-import { LIMITS } from "../../limits.js";
 import { getMemory } from "../../memories/read.js";
 import { storeMemory } from "../../memories/store.js";
 import { updateMemory } from "../../memories/update.js";
@@ -127,7 +126,7 @@ export const editMemoryPage: Page = {
   path: "/memories/:id/edit",
   async show(visit) {
     const { caller, refused } = visit;
-    const { memory } = await getMemory(visit.session, { id: idOf(visit), length: LIMITS.content });
+    const { memory } = await getMemory(visit.session, { id: idOf(visit), whole: true });
     if ("withheld" in memory) throw noSuchMemory();
     requireOnMemory(caller, placeOf(caller, memory), "edit");
     const overtaken = refused && refused.fields.expected_version !== String(memory.version);
