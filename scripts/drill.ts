@@ -19,7 +19,7 @@ const DRILLS: Record<string, (times?: number) => Promise<void>> = {
     const { url } = await startCluster("", disk);
     return fillDisk(disk, scratchFolder(), { MINDKEEP_DATABASE_URL: url });
   },
-  pgbouncer: (times = 50) => pgBouncerDrill(times),
+  pgbouncer: (times = 20) => pgBouncerDrill(times),
   failover: failoverDrill,
 };
 

@@ -5,15 +5,18 @@ import { freeBytes } from "../db/disk.js";
 import { openLocalModel } from "../embeddings/local-model.js";
 import { LOCAL_MODEL, surveyModel } from "../embeddings/model-files.js";
 import { createLog } from "../log.js";
+import { isLocked } from "../owner/lock.js";
 import { readRecord } from "../owner/record.js";
 import { settingsOf } from "../owner/settings.js";
 import { VERSION } from "../package-files.js";
 import { type Check, check, megabytes } from "./checks.js";
+import { trafficSettings } from "./traffic.js";
 
 const LITTLE_ROOM_BYTES = 500 * 1024 * 1024;
 
 export function checkSettings(config: Config): Check[] {
   const { outbound } = settingsOf(config);
+  const { callsASecond, atOnce } = trafficSettings(config);
   return [
     check("version", "ok", `Mindkeep ${VERSION} on Node ${process.versions.node}, ${process.platform} ${process.arch}`),
     check(
@@ -21,6 +24,7 @@ export function checkSettings(config: Config): Check[] {
       "ok",
       outbound.length ? `Text is sent out: ${outbound.join(", ")}` : "No text is sent to a model service.",
     ),
+    check("limits", "ok", `For each token: ${callsASecond || "any number of"} calls a second, ${atOnce} at once.`),
     check("mail", "ok", config.smtpUrl ? "Links are sent by SMTP." : "No SMTP: an inviter passes the link on."),
   ];
 }
@@ -29,7 +33,8 @@ export async function checkFolder(config: Config): Promise<Check[]> {
   const { dataDir } = config;
   if (!existsSync(dataDir)) return [check("data folder", "ok", `${dataDir} is made on first use.`)];
   const [free, snapshots] = await Promise.all([freeBytes(dataDir), listSnapshots(config)]);
-  const url = readRecord(dataDir)?.url;
+  const record = readRecord(dataDir);
+  const url = record && isLocked(dataDir) ? record.url : undefined;
   return [
     check("data folder", "ok", `${dataDir}${url ? `, served at ${url}` : ""}`),
     check("disk", free < LITTLE_ROOM_BYTES ? "warning" : "ok", `${megabytes(free)} free`),

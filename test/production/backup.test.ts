@@ -57,8 +57,10 @@ async function bareStore(engine) {
   return env;
 }
 
-const restore = (env, file, options, known = migrations) =>
-  restoreBackup({ config: readConfig(env), migrations: known, log }, file, options);
+async function load(env, file) {
+  const store = await connectStore(readConfig(env), log);
+  return loadBackup(store, file, await readHeading(file), migrations).finally(store.close);
+}
 
 describe.each(ENGINES)("a backup of the %s store", (engine) => {
   let world;
@@ -81,7 +83,7 @@ describe.each(ENGINES)("a backup of the %s store", (engine) => {
     const target = await emptyStore(ENGINES.find((other) => other !== engine) ?? engine);
     onTestFinished(target.remove);
     const env = { MINDKEEP_DATABASE_URL: "", ...target.env };
-    expect((await restore(env, file)).counts).toMatchObject({ memories: 3, memory_versions: 1, accounts: 6 });
+    expect(await load(env, file)).toMatchObject({ memories: 3, memory_versions: 1, accounts: 6 });
 
     const copy = await openWorld(env);
     onTestFinished(copy.close);
@@ -152,15 +154,17 @@ describe.each(ENGINES)("a backup of the %s store", (engine) => {
       fileWith(lines.filter((line) => !line.startsWith('{"table":"postings"'))),
       changed(people.mindId, "not-a-uuid"),
     ];
-    const load = async (bad) => loadBackup(store, bad, await readHeading(bad), migrations);
-    for (const bad of damaged) await expect(load(bad)).rejects.toThrow(/damaged or cut short/);
-    await expect(load(changed('"table":"teams"', '"table":"pg_authid"'))).rejects.toThrow(/not part of Mindkeep/);
-    await expect(load(folder)).rejects.toThrow(/it is a folder/);
+    const attempt = async (bad) => loadBackup(store, bad, await readHeading(bad), migrations);
+    for (const bad of damaged) await expect(attempt(bad)).rejects.toThrow(/damaged or cut short/);
+    await expect(attempt(changed('"table":"teams"', '"table":"pg_authid"'))).rejects.toThrow(/not part of Mindkeep/);
+    await expect(attempt(folder)).rejects.toThrow(/it is a folder/);
     expect(await store.db.selectFrom("accounts").selectAll().execute()).toEqual([]);
 
     const untouched = { MINDKEEP_DATA_DIR: join(folder, "untouched") };
     for (const newer of [changed('"migrations":[', '"migrations":["9999-x",'), fileWith(['{"mindkeep_backup":2}'])]) {
-      await expect(restore(untouched, newer)).rejects.toThrow(/newer Mindkeep/);
+      await expect(restoreBackup({ config: readConfig(untouched), migrations, log }, newer)).rejects.toThrow(
+        /newer Mindkeep/,
+      );
     }
     expect(existsSync(untouched.MINDKEEP_DATA_DIR)).toBe(false);
   });

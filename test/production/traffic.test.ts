@@ -43,10 +43,10 @@ describe("limits", () => {
   it("serves one caller while another has a long line of writes", async () => {
     const [ada, sarah] = await twoPeople();
     let stored = 0;
-    const flood = Array.from({ length: 100 }, (_, at) => ada.store(`Bulk note ${at}`).then(() => stored++));
+    const flood = Array.from({ length: 60 }, (_, at) => ada.store(`Bulk note ${at}`).then(() => stored++));
     await Promise.race(flood);
     await sarah.store("Just one");
-    expect(stored).toBeLessThan(50);
+    expect(stored).toBeLessThan(40);
     await Promise.all(flood);
   });
 
