@@ -6,7 +6,7 @@ type Detail = string | number | boolean | null | undefined | readonly Detail[] |
 
 /** Details are ids, names of roles and levels, and stated reasons: never memory text or query text. */
 export interface AuditEvent {
-  action: AuditAction | (string & {});
+  action: AuditAction;
   mindId?: string | null;
   targetId?: string | null;
   details?: Record<string, Detail>;

@@ -45,7 +45,9 @@ export async function changeScope(call: Call, mind: Row<"minds">, change: ScopeC
   const before = await holdersOf(call, mind.id);
   await call.db.updateTable("minds").set(next).where("org_id", "=", mind.org_id).where("id", "=", mind.id).execute();
   const staying = new Set(
-    (await holdersOf(call, mind.id)).filter(({ via }) => via !== "emergency").map(({ id }) => id),
+    (await holdersOf(call, mind.id))
+      .filter(({ via }) => via !== "emergency" || next.scope === "public")
+      .map(({ id }) => id),
   );
   const leavesPublic = mind.scope === "public" && next.scope !== "public" && call.caller.org.publicMinds;
   // Emergency access is the route shown for an admin who also reads as one of the public.

@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { newSecret } from "../accounts/secrets.js";
+import type { AuditAction } from "../audit/actions.js";
 import { appendAudit } from "../audit/events.js";
 import type { AccountRow, Db } from "../db/schema.js";
 
@@ -19,7 +20,7 @@ export function lockAccount(db: Db, { org_id, id }: AccountKey): Promise<Account
     .executeTakeFirstOrThrow();
 }
 
-export function auditAccount(db: Db, account: AccountRow, action: string): Promise<void> {
+export function auditAccount(db: Db, account: AccountRow, action: AuditAction): Promise<void> {
   const actor = { orgId: account.org_id, accountId: account.id, role: account.role };
   return appendAudit(db, actor, { action, targetId: account.id });
 }
