@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import { newSecret } from "../accounts/secrets.js";
 import type { AuditAction } from "../audit/actions.js";
-import { appendAudit } from "../audit/events.js";
+import { type AuditEvent, appendAudit } from "../audit/events.js";
 import type { AccountRow, Db } from "../db/schema.js";
 
 export type AccountKey = Pick<AccountRow, "org_id" | "id">;
@@ -59,7 +59,7 @@ export async function endWhatSessionsGranted(db: Db, account: AccountRow): Promi
       and (expires_at is null or expires_at > now())
     returning id`.execute(db);
   for (const token of rows) {
-    const event = { action: "token.revoke", targetId: token.id, details: { why: "password_reset" } };
+    const event: AuditEvent = { action: "token.revoke", targetId: token.id, details: { why: "password_reset" } };
     await appendAudit(db, { orgId: org_id, accountId: id, role }, event);
   }
 }
