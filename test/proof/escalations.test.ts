@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { allowPublicMinds } from "../../src/accounts/operator.js";
 import { acme, useWorld } from "../support/world.js";
 
 const world = useWorld({ MINDKEEP_EMBEDDINGS: "none" });
@@ -81,4 +82,15 @@ test("a token cannot hand a child above its clearance to someone else", async ()
   const agent = await owner.agent({ clearance: "open" });
   await agent.attempt("share_memory", { id, add_people: [outsider.email] });
   expect(await outsider.sees()).not.toContain("The lawsuit is with our attorney");
+});
+
+test("an admin with emergency access counts like any other viewer when a scope changes", async () => {
+  const { org, owner, admin } = await acme(world);
+  await allowPublicMinds(world.app, { org: org.name, allowed: true });
+  await owner.call("configure_mind", { mind: "Acme", scope: "organization" });
+  await admin.call("manage_organization", { action: "emergency_access", mind: "Acme", reason: "An incident" });
+  expect(await owner.code("configure_mind", { mind: "Acme", scope: "public" })).toBe("ok");
+  await owner.call("configure_mind", { mind: "Acme", scope: "private", existing_viewers: "keep" });
+  await world.elapse("25 hours");
+  expect((await admin.call("list_minds")).minds).toMatchObject([{ name: "Acme", role: "viewer" }]);
 });

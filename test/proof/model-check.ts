@@ -7,7 +7,11 @@ import { checkModel } from "./model/run.js";
 const SEQUENCES_PER_STORE = 15;
 
 const { values } = parseArgs({
-  options: { operations: { type: "string", default: "100000" }, seed: { type: "string", default: "1" } },
+  options: {
+    operations: { type: "string", default: "100000" },
+    seed: { type: "string", default: "1" },
+    thorough: { type: "boolean" },
+  },
 });
 const [operations, first] = [Number(values.operations), Number(values.seed)];
 if (!(operations > 0) || !Number.isInteger(first)) throw new Error("--operations and --seed take whole numbers.");
@@ -20,7 +24,7 @@ for (let seed = first; counts.operations < operations; seed++) {
     await world?.close();
     world = await openWorld({ MINDKEEP_EMBEDDINGS: "none" });
   }
-  await checkModel(world, seed, counts).catch((error) => {
+  await checkModel(world, seed, counts, { sampled: !values.thorough }).catch((error) => {
     disagreeing.push(seed);
     console.error(error.message);
   });

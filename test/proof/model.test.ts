@@ -19,15 +19,12 @@ const DEPTHS = [
 
 const WANTED = [...Object.keys(STEPS).map((kind) => `accepted: ${kind}`), ...DEPTHS];
 
-// Sequences run until everything wanted has been reached. The first seed is one from which that is soon.
-const [FIRST_SEED, MOST_SEQUENCES] = [1, 8];
+// Between them these reach everything wanted. A change to the generator may need others.
+const SEEDS = [20, 25];
 
 test("the server and the reference agree on random sequences", async () => {
   const counts = {};
-  const missing = () => WANTED.filter((what) => !counts[what]);
-  for (let seed = FIRST_SEED; missing().length && seed < FIRST_SEED + MOST_SEQUENCES; seed++) {
-    await checkModel(world, seed, counts);
-  }
-  expect(missing()).toEqual([]);
+  for (const seed of SEEDS) await checkModel(world, seed, counts);
+  expect(WANTED.filter((what) => !counts[what])).toEqual([]);
   expect(counts.moot ?? 0).toBeLessThan(counts.operations / 25);
 }, 600_000);

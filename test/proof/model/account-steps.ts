@@ -82,7 +82,7 @@ const accountStep = (action) => (stage) => {
   const person = stage.dice.favour(
     humans.filter((each) => each.status === status),
     (each) => stage.minds.some((mind) => mind.owner === each),
-    25,
+    action === "set_role" ? 25 : 50,
   );
   if (!person) return undefined;
   const roles = [...STAFF, ...STAFF, "guest", "guest", "client", "support"].filter((each) => each !== person.role);
@@ -214,7 +214,7 @@ export const accountSteps = {
   "change a team's members": [5, teamMembership],
   "change an organization role": [2, accountStep("set_role")],
   disable: [1, accountStep("disable")],
-  enable: [0.5, accountStep("enable")],
+  enable: [1, accountStep("enable")],
   delete: [0.5, accountStep("delete")],
   "mint a token": [5, mint],
   "revoke a token": [1, revoke],

@@ -5,7 +5,8 @@ const holders = (stage, mind) => [
   ...stage.colleagues(mind.org).filter((person) => person.role !== "client"),
   ...stage.teams(mind.org),
 ];
-const someRole = (dice, mind, holder) => dice.pick(holder.status ? Object.keys(mind.roles) : RANKED);
+const someRole = (dice, mind, holder) =>
+  dice.pick(holder.status ? [...Object.keys(mind.roles), ...(mind.roles.helper ? ["helper"] : [])] : RANKED);
 
 const addMember = byOwner("add_team_member", (stage, mind) => {
   const holder = stage.dice.pick(
@@ -53,7 +54,7 @@ const raise = byOwner("update_role", (stage, mind) => {
   const person = dice.pick(stage.colleagues(mind.org).filter((each) => isMember(each, mind)));
   if (!person) return undefined;
   const [role, clearance] = dice.pick([["editor"], [undefined, 1], [undefined, 2]]);
-  const hours = dice.pick([5, 5, 100]);
+  const hours = dice.pick([2, 5, 5, 100]);
   const held = mind.roles[grantOf(person, mind).role];
   const reason = dice.chance(92) ? "Cover" : undefined;
   const allowed = Boolean(reason);
@@ -151,6 +152,6 @@ export const memberSteps = {
   "raise a member": [3, raise],
   "remove a member": [2, removeMember],
   transfer: [1, transfer],
-  reassign: [1, reassign],
+  reassign: [2, reassign],
   "emergency access": [2, emergency],
 };

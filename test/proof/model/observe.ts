@@ -91,8 +91,8 @@ export async function checkList(stage, token) {
 }
 
 async function checkSearch(stage, token, mind) {
-  const within = mind && seesMind(token, mind) && stage.dice.chance(30) ? mind : undefined;
-  const all = stage.dice.chance(25);
+  const within = mind && seesMind(token, mind) && stage.watchDice.chance(30) ? mind : undefined;
+  const all = stage.watchDice.chance(25);
   const readable = all ? stage.memories.filter((memory) => reads(token, memory)) : currentFor(stage, token);
   const rows = await found(token, { query: "harbor", mind: within?.id, include_superseded: all });
   same(
@@ -138,7 +138,7 @@ async function checkResources(stage, token, memory) {
 }
 
 async function checkExport(stage, token, mind) {
-  const format = stage.dice.pick(["json", "handoff"]);
+  const format = stage.watchDice.pick(["json", "handoff"]);
   const args = { mind: mind.id, format };
   if (!owns(token, mind)) {
     return same(
@@ -179,13 +179,15 @@ async function checkExplanation(stage, token, memory) {
   if (readers.length > 1) stage.count("read: explanation about others");
 }
 
-/** Every way of reading, for one token, against the reference. */
-export async function observe(stage, token, { memory, mind }) {
+/** Every way of reading, for one token, against the reference. With `sampled`, the listing and one other way. */
+export async function observe(stage, token, { memory, mind }, sampled) {
   if (!(await checkList(stage, token))) return;
-  await checkSearch(stage, token, mind);
-  await checkResources(stage, token, memory);
-  if (mind) await checkExport(stage, token, mind);
-  if (!memory) return;
-  await checkGet(stage, token, memory);
-  await checkExplanation(stage, token, memory);
+  const checks = [
+    () => checkSearch(stage, token, mind),
+    () => checkResources(stage, token, memory),
+    mind && (() => checkExport(stage, token, mind)),
+    memory && (() => checkGet(stage, token, memory)),
+    memory && (() => checkExplanation(stage, token, memory)),
+  ].filter(Boolean);
+  for (const check of sampled ? [stage.watchDice.pick(checks)] : checks) await check();
 }

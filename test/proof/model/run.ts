@@ -18,7 +18,7 @@ export const STEPS = { ...memorySteps, ...threadSteps, ...mindSteps, ...memberSt
 
 const LENGTH = 200;
 const DECK = Object.entries(STEPS).flatMap(([kind, [weight]]) => Array(weight * 2).fill(kind));
-const OPENING = ["create a team", "create a team", "create a mind", "create a mind", ...Array(3).fill("add a member")];
+const OPENING = ["create a team", "create a mind", "define a role", "add a member"].flatMap((kind) => [kind, kind]);
 
 /** A refusal must read the same when what the caller cannot see is swapped for what never existed. */
 async function checkSameAsAbsent(stage, { token, tool, args, inDirectory }, text) {
@@ -76,7 +76,7 @@ async function take(stage, kind, step, trace) {
 
 /** Looks where the step is likeliest to have made a difference, through the eyes likeliest to notice. */
 function focusOf(stage, touched) {
-  const { dice, tokens, memories, minds } = stage;
+  const { watchDice: dice, tokens, memories, minds } = stage;
   const memory = touched.memory ?? dice.favour(memories, (each) => each.mind === touched.mind);
   const mind = touched.mind ?? memory?.mind ?? dice.pick(minds);
   const concerned = (token) =>
@@ -87,8 +87,8 @@ function focusOf(stage, touched) {
   return { memory, mind, observer: touched.observer ?? dice.favour(tokens, concerned) };
 }
 
-async function runSequence(world, dice, count) {
-  const stage = Object.assign(await openStage(world, dice), { count });
+async function runSequence(world, { dice, watchDice, count, sampled }) {
+  const stage = Object.assign(await openStage(world, dice), { watchDice, count });
   const trace = [];
   const [opening, deck] = [[...OPENING], []];
   let observer;
@@ -104,7 +104,7 @@ async function runSequence(world, dice, count) {
       if (outcome?.reached) count(outcome.reached);
       const focus = focusOf(stage, { ...step, ...outcome });
       observer = focus.observer;
-      await observe(stage, observer, focus);
+      await observe(stage, observer, focus, sampled);
       count("operations");
     }
     for (observer of stage.tokens) await checkList(stage, observer);
@@ -126,12 +126,15 @@ async function runSequence(world, dice, count) {
 }
 
 /** Runs the seed's sequence on the server and the reference, adds to `counts`, and throws at the first disagreement. */
-export async function checkModel(world, seed, counts) {
+export async function checkModel(world, seed, counts, { sampled = false } = {}) {
   const count = (what) => {
     counts[what] = (counts[what] ?? 0) + 1;
   };
   await fc.assert(
-    fc.asyncProperty(fc.gen(), (generate) => runSequence(world, diceOf(generate), count)),
+    // Looking has dice of its own, so that a seed gives the same operations however closely they are watched.
+    fc.asyncProperty(fc.gen(), fc.gen(), (acting, watching) =>
+      runSequence(world, { dice: diceOf(acting), watchDice: diceOf(watching), count, sampled }),
+    ),
     {
       seed,
       numRuns: 1,
