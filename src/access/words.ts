@@ -14,7 +14,7 @@ export const MEMORY_TYPES = [
 ] as const;
 export type MemoryType = (typeof MEMORY_TYPES)[number];
 
-export const STAFF_ROLES = ["admin", "user_admin", "creator", "member"] as const;
+const STAFF_ROLES = ["admin", "user_admin", "creator", "member"] as const;
 export const ORG_ROLES = [...STAFF_ROLES, "guest", "client", "support"] as const;
 export type OrgRole = (typeof ORG_ROLES)[number];
 

@@ -39,7 +39,7 @@ function precedence(a: Instruction, b: Instruction): number {
 }
 
 /** Of instructions on one topic only the first survives, though every mandatory one does. Ties keep the given order. */
-export function resolveStack(applying: readonly Instruction[]): Stack {
+function resolveStack(applying: readonly Instruction[]): Stack {
   const stack: Stack = { instructions: [], overridden: [] };
   for (const instruction of [...applying].sort(precedence)) {
     const topic = instruction.topic && !instruction.mandatory ? fold(instruction.topic) : undefined;

@@ -182,10 +182,7 @@ async function rememberKey(call: Call, memory: MemoryRow, key: string | undefine
 }
 
 /** The same text in the same place, among the live memories that the caller reads. */
-export function twinOf(
-  call: Call,
-  { prepared, home, parent, occurredAt, supersedes }: Draft,
-): Promise<MemoryRow | undefined> {
+function twinOf(call: Call, { prepared, home, parent, occurredAt, supersedes }: Draft): Promise<MemoryRow | undefined> {
   const samePlace = home.mind_id
     ? sql<boolean>`mind_id = ${home.mind_id}`
     : sql<boolean>`exists (select from compartments c where c.org_id = memories.org_id and c.id = compartment_id

@@ -63,7 +63,7 @@ async function teamRoster(call: Call, given: string): Promise<Roster> {
   return { team: team.name, members };
 }
 
-export async function mindRoster(call: Call, grant: MindGrant): Promise<MemberView[]> {
+async function mindRoster(call: Call, grant: MindGrant): Promise<MemberView[]> {
   if (!hasJoined(grant))
     throw new Refusal("forbidden", `Only the people of ${grant.name} can see who they are.`, grant.mind_id);
   const { created_at } = await mindRow(call, grant.mind_id);

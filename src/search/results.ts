@@ -17,11 +17,7 @@ export interface Hit {
 }
 
 /** The memories that pass the filter. Each is found by its key first, whatever the planner thinks of the filter. */
-export async function loadMemories(
-  call: Call,
-  filter: MemoryFilter,
-  ids: readonly string[],
-): Promise<Map<string, MemoryRow>> {
+async function loadMemories(call: Call, filter: MemoryFilter, ids: readonly string[]): Promise<Map<string, MemoryRow>> {
   if (ids.length === 0) return new Map();
   const { rows } = await sql<MemoryRow>`
     select m.* from unnest(${filter.orgs}::uuid[]) org, unnest(${ids}::uuid[]) wanted,
