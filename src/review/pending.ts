@@ -4,7 +4,7 @@ import type { MindGrant } from "../access/caller.js";
 import type { Row } from "../db/schema.js";
 import { decodeCursor, encodeCursor, offsetCursor } from "../input/cursor.js";
 import { LIMITS } from "../limits.js";
-import { cutAt, shorten } from "../memories/view.js";
+import { opening, shorten } from "../memories/view.js";
 import { Refusal } from "../refusal.js";
 import { levelOf, SENSITIVITIES } from "../sensitivity/levels.js";
 import { flaggedView, proposalSchema } from "./submission.js";
@@ -35,7 +35,7 @@ export type Submission = Row<"submissions"> & { name: string; email: string | nu
 
 const PAGE = 20;
 const FLAGGED_SHOWN = { listed: 3, opened: 20 };
-const TEXT_PAGE = 16_000;
+const TEXT_PAGE_BYTES = 16_000;
 
 export function noSuchSubmission(): Refusal {
   return new Refusal(
@@ -90,12 +90,11 @@ export async function openPending(
   if (!row) throw noSuchSubmission();
   auditRead(call, row);
   const start = decodeCursor(offsetCursor, cursor)?.offset ?? 0;
-  const end = cutAt(row.content, start + TEXT_PAGE);
+  const content = opening(row.content.slice(start), TEXT_PAGE_BYTES);
+  const end = start + content.length;
   const more = end < row.content.length;
   return {
-    pending: [
-      { ...present(row, FLAGGED_SHOWN.opened), content: row.content.slice(start, end), truncated: more || undefined },
-    ],
+    pending: [{ ...present(row, FLAGGED_SHOWN.opened), content, truncated: more || undefined }],
     next_cursor: more ? encodeCursor({ offset: end }) : null,
   };
 }

@@ -152,19 +152,17 @@ async function admit(
 
 /** The readable thread that already holds every one of these pieces. */
 async function storedBefore(call: Call, row: Submission, { pieces }: JudgedSubmission): Promise<string | undefined> {
+  const fingerprints = pieces.map(({ prepared }) => fingerprintOf(prepared.text));
+  const distinct = new Set(fingerprints.map((fingerprint) => fingerprint.toString("hex"))).size;
   const twin = await call.db
     .selectFrom("memories")
     .select("root_id")
     .where("org_id", "=", row.org_id)
     .where(sql<boolean>`compartment_id = any(${readableIn(call.caller, row.mind_id)})`)
-    .where(
-      "fingerprint",
-      "in",
-      pieces.map(({ prepared }) => fingerprintOf(prepared.text)),
-    )
+    .where("fingerprint", "in", fingerprints)
     .where("forgotten_at", "is", null)
     .groupBy("root_id")
-    .having(sql<boolean>`count(distinct fingerprint) = ${pieces.length}`)
+    .having(sql<boolean>`count(distinct fingerprint) = ${distinct} and count(*) >= ${pieces.length}`)
     .executeTakeFirst();
   return twin?.root_id;
 }

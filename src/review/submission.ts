@@ -3,7 +3,7 @@ import type { MemoryType } from "../access/words.js";
 import type { App } from "../app/app.js";
 import type { Row, Term } from "../db/schema.js";
 import type { Label, LabelRules } from "../memories/label.js";
-import { fingerprintOf, tidyText } from "../memories/write.js";
+import { tidyText } from "../memories/write.js";
 import { Refusal } from "../refusal.js";
 import { SENSITIVITIES } from "../sensitivity/levels.js";
 import { inTurns, type Judged, judge, labelFor } from "./judge.js";
@@ -51,12 +51,8 @@ export async function judgeSubmission(
     tidyText({ title, content: title?.trim() || `A submitted ${type}.` }),
     source ?? undefined,
   );
-  const seen = new Set<string>();
-  const distinct = split
-    .map((piece) => ({ ...piece, text: tidyText({ title: titleOf(title, piece.headings), content: piece.content }) }))
-    .filter(({ text }) => seen.size < seen.add(fingerprintOf(text).toString("hex")).size);
-  const pieces = await inTurns(distinct, async ({ text, context, line }) => ({
-    ...(await judge(app, text, context)),
+  const pieces = await inTurns(split, async ({ content, headings, context, line }) => ({
+    ...(await judge(app, tidyText({ title: titleOf(title, headings), content }), context)),
     line,
   }));
   return { type, cover, pieces };

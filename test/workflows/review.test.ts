@@ -143,6 +143,25 @@ describe("submitted content", () => {
     expect(await va.sees()).toEqual([]);
   });
 
+  test("the same answer to two questions is kept twice", async () => {
+    const { owner } = await acme(world);
+    const lines = [
+      "Ann: Shall we ship on Friday?",
+      "Bob: Approved by me.",
+      "Ann: Shall we double the order?",
+      "Bob: Approved by me.",
+    ];
+    const approve = async (turns) => {
+      const { id } = await owner.call("ingest_content", { mind, content: turns.join("\n") });
+      return (await owner.call("review_pending", { mind, approve: [id] })).approved[0];
+    };
+    await approve(lines.slice(0, 3));
+    const { memory_id, duplicate } = await approve(lines);
+    expect(duplicate).toBe(false);
+    expect((await owner.sees({ parent_id: memory_id })).sort()).toEqual(lines.toSorted());
+    expect(await approve(lines)).toMatchObject({ duplicate: true, memory_id });
+  });
+
   test("a long text can be read whole before deciding", async () => {
     const { owner } = await acme(world);
     const content = `\`\`\`\n${"😀 ".repeat(6000)}\n\`\`\``;
@@ -150,6 +169,7 @@ describe("submitted content", () => {
     const first = await owner.call("review_pending", { mind, id });
     const second = await owner.call("review_pending", { mind, id, cursor: first.next_cursor });
     expect(first.pending[0].content + second.pending[0].content).toBe(content);
+    expect(Buffer.byteLength(first.pending[0].content)).toBe(15_999);
     expect(second.next_cursor).toBeNull();
   });
 });
