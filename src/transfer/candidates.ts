@@ -31,6 +31,7 @@ export interface Candidate {
   text: MemoryText;
   type: MemoryType;
   context?: string | undefined;
+  repeats?: number | undefined;
   /** The rank that the file gives it. */
   atLeast: number;
   occurredAt: Date | undefined;
@@ -80,10 +81,11 @@ function fromItem(call: Call, { home }: Target, item: Item): Candidate {
   const type = MEMORY_TYPES.find((known) => known === item.type);
   const text = checkedText({ ...item, tags: item.type && !type ? [...item.tags, item.type] : item.tags });
   return {
-    key: `import ${home.mind_id} ${fingerprintOf(text).toString("hex")} ${item.occurred_at}`,
+    key: `import ${home.mind_id} ${fingerprintOf(text).toString("hex")} ${item.occurred_at}${item.repeats ? ` ${item.repeats}` : ""}`,
     text,
     type: type ?? "note",
     context: item.context,
+    repeats: item.repeats,
     atLeast: rankOf(item.sensitivity ?? "open"),
     occurredAt: item.occurred_at ? periodOf("date", item.occurred_at, call.caller).start : undefined,
     origin: { source: item.source, ...parseInput(authorSchema, { author: item.author?.replace(/\s+/g, " ") }) },

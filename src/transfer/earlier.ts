@@ -65,9 +65,10 @@ export async function findTwins(
     db,
   );
 
+  const found = [...new Map(rows.map((row) => [row.id, row])).values()];
   const twins = new Map<string, MemoryRow>();
-  for (const { key, fingerprint, occurredAt, record } of sought) {
-    const twin = rows.find((row) => {
+  for (const { key, fingerprint, occurredAt, record, repeats } of sought) {
+    const alike = found.filter((row) => {
       if (row.id === record?.id) return own.has(row.compartment_id);
       if (!here.has(row.compartment_id) || !fingerprint.equals(row.fingerprint)) return false;
       if (record)
@@ -76,6 +77,7 @@ export async function findTwins(
         );
       return !row.forgotten_at && (occurredAt ? +row.dated_at === +occurredAt : row.occurred_at === null);
     });
+    const twin = alike[repeats ?? 0];
     if (twin) twins.set(key, twin);
   }
   if (options.note && twins.size > 0) {

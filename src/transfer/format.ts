@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { MEMORY_TYPES, SCOPES, SHARED_ABILITIES, WITHHELD } from "../access/words.js";
-import type { MemoryRow } from "../db/schema.js";
 import { SENSITIVITIES } from "../sensitivity/levels.js";
 
 export const FORMAT_VERSION = 1;
@@ -21,9 +20,17 @@ export const originSchema = source.extend({
 });
 export type Origin = z.output<typeof originSchema>;
 
+type Attributed = { origin?: unknown; created_by_name: string };
+
 /** Whose words a memory is: for one that was imported or submitted, the author that it came with. */
-export function authorOf(memory: Pick<MemoryRow, "origin" | "created_by_name">): string {
+export function authorOf(memory: Attributed): string {
   return originSchema.safeParse(memory.origin).data?.author ?? memory.created_by_name;
+}
+
+/** Anyone who stores can claim any author, so a claim is never shown without who made it. */
+export function bylineOf(memory: Attributed): string {
+  const author = authorOf(memory);
+  return author === memory.created_by_name ? author : `${author} via ${memory.created_by_name}`;
 }
 
 const text = { type, title: z.string().nullable(), content: z.string(), tags: z.array(z.string()), sensitivity: level };

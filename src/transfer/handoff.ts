@@ -4,7 +4,7 @@ import type { MemoryType } from "../access/words.js";
 import type { MemoryRow } from "../db/schema.js";
 import { levelOf, type Sensitivity } from "../sensitivity/levels.js";
 import type { MindDescription } from "./export-header.js";
-import { authorOf } from "./format.js";
+import { bylineOf } from "./format.js";
 
 /** In the order of the document. Saved briefs are the owner's alone, and have no section. */
 export const SECTIONS = new Map<MemoryType, string>([
@@ -66,9 +66,10 @@ export function handoffOpening(
 export function handoffEntry(caller: Identity, memory: MemoryRow, previous: MemoryRow | undefined): string {
   const newSection = previous?.type !== memory.type;
   const date = day(memory.dated_at, caller);
-  const author = authorOf(memory);
+  const author = bylineOf(memory);
   const sameNote = memory.title !== null && memory.title === previous?.title && day(previous.dated_at, caller) === date;
-  const runsOn = !newSection && authorOf(previous) === author && (previous.root_id === memory.root_id || sameNote);
+  const sameHand = previous?.created_by === memory.created_by && bylineOf(previous) === author;
+  const runsOn = !newSection && sameHand && (previous.root_id === memory.root_id || sameNote);
   const byline = [memory.title && date, author, memory.tags.join(", ")].filter(Boolean).join(" · ");
   const blocks = [
     newSection && `## ${SECTIONS.get(memory.type)}`,

@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { asCaller } from "../access/call.js";
 import { readableIn } from "../access/caller.js";
+import { allTeams, matchTeam } from "../accounts/find-team.js";
 import type { Session } from "../app/app.js";
 import { Refusal } from "../refusal.js";
 import { findTarget } from "./candidates.js";
@@ -38,7 +39,14 @@ export async function importSettings(
   if (!header.mind) return { notices: [] };
 
   const notices = header.mind.archived ? ["The exported mind was archived. Archive this one with configure_mind."] : [];
-  for (const { what, tool, args } of stepsFor({ mind: header.mind, members: header.members ?? [] }, present)) {
+  const teams = await asCaller(session, "read", allTeams);
+  const steps = [...settingSteps(header.mind, present), ...memberSteps(header.members ?? [], present, teams)];
+  for (const step of steps) {
+    if (typeof step === "string") {
+      notices.push(step);
+      continue;
+    }
+    const { what, tool, args } = step;
     try {
       if (!dry_run) await callTool(session, tool, { ...args, mind: present.mind.id });
       notices.push(`${dry_run ? "Would restore" : "Restored"} ${what}.`);
@@ -58,7 +66,7 @@ async function callTool(session: Session, name: Step["tool"], args: Step["args"]
   await tool.call(session, args);
 }
 
-function stepsFor({ mind, members }: MindDescription, present: MindDescription): Step[] {
+function settingSteps(mind: MindDescription["mind"], present: MindDescription): Step[] {
   const { description, brand_voice, settings, withheld, scope, teams } = mind;
   const newTerms = mind.terms.filter(({ term }) => !present.mind.terms.some((kept) => kept.term === term));
   const roles = mind.roles.map((role) => ({ ...role, types: role.types ?? [] }));
@@ -87,11 +95,23 @@ function stepsFor({ mind, members }: MindDescription, present: MindDescription):
     if (present.mind.instructions.some(({ text }) => text === instruction.text)) continue;
     steps.push({ what: `instruction ${at + 1}`, tool: "set_instruction", args: { ...instruction, scope: "mind" } });
   }
-  for (const { name, email, role, revoked_at, expires_at } of members) {
-    const member = email ?? name;
-    const settled = present.members.some((other) => (other.email ?? other.name) === member);
-    if (settled || revoked_at || expires_at || role === "owner") continue;
-    steps.push({ what: `${member} as ${role}`, tool: "add_team_member", args: { member, role } });
-  }
   return steps;
+}
+
+/** A bare name could be taken for a person who happens to have it, so a team goes by its id and a person by address. */
+function memberSteps(
+  members: MindDescription["members"],
+  present: MindDescription,
+  teams: Parameters<typeof matchTeam>[0],
+): (Step | string)[] {
+  return members.flatMap(({ kind, name, email, role, revoked_at, expires_at }): (Step | string)[] => {
+    const known = email ?? name;
+    const settled = present.members.some((other) => other.kind === kind && (other.email ?? other.name) === known);
+    if (settled || revoked_at || expires_at || role === "owner") return [];
+    const what = `${known} as ${role}`;
+    const member = kind === "team" ? matchTeam(teams, name)?.id : email;
+    if (member) return [{ what, tool: "add_team_member", args: { member, role } }];
+    const why = kind === "team" ? "No team here has that name." : "Add a service account with add_team_member.";
+    return [`Could not restore ${what}: ${why}`];
+  });
 }

@@ -8,13 +8,23 @@ import { type Draft, insertMemories } from "../memories/write.js";
 import { inTurns, type Judged, judge, labelFor } from "../review/judge.js";
 import { levelOf } from "../sensitivity/levels.js";
 import { type Candidate, candidateOf, findTarget, type Target } from "./candidates.js";
+import { findChanged } from "./changed.js";
 import { type Earlier, findKeys, findTwins } from "./earlier.js";
-import { findLinks, insertVersions, type JudgedVersion, judgeVersions, parentOf, withHistory } from "./restore.js";
+import {
+  findLinks,
+  floorOf,
+  insertVersions,
+  type JudgedVersion,
+  judgeVersions,
+  parentOf,
+  withHistory,
+} from "./restore.js";
 import type { BatchAnswer, BatchRequest, Outcome } from "./wire.js";
 
 type Ready = Candidate & { judged: Judged; versions: JudgedVersion[] };
 
 const DUPLICATE: Outcome = { status: "duplicate" };
+const CHANGED: Outcome = { status: "skipped", reason: "already there, but edited or forgotten in the file or here" };
 
 /** Stores one batch as the caller, in one transaction. Sending it again stores nothing more. */
 export async function importBatch(session: Session, { mind, dry_run, rows }: BatchRequest): Promise<BatchAnswer> {
@@ -57,6 +67,10 @@ export async function importBatch(session: Session, { mind, dry_run, rows }: Bat
       const stored = [...outcomes.values()].filter(({ status }) => status === "stored").length;
       if (stored > 0 && !dry_run) call.audit({ action: "memory.import", mindId, details: { memories: stored } });
 
+      const changed = await findChanged(call, entries, earlier, fresh);
+      for (const id of changed.values()) {
+        if (id) notices.push(`The memory ${id} differs from its record in the file, and its text was kept as it is.`);
+      }
       const answered = new Set<string>();
       return {
         mind: target.grant ? { id: target.grant.mind_id, name: target.grant.name } : null,
@@ -64,7 +78,9 @@ export async function importBatch(session: Session, { mind, dry_run, rows }: Bat
           if ("status" in entry) return entry;
           const outcome = outcomes.get(entry.key) ?? DUPLICATE;
           const again = answered.size === answered.add(entry.key).size;
-          return again && outcome.status === "stored" ? DUPLICATE : outcome;
+          const repeated = outcome.status === "duplicate" || (again && outcome.status === "stored");
+          if (!repeated) return outcome;
+          return changed.has(entry) ? CHANGED : DUPLICATE;
         }),
         notices,
       };
@@ -121,7 +137,7 @@ async function storeFresh(
     const parent = record && parentOf(record, links);
     // The one case in which a file may go below the classifier: a person chose that level, and its owner brings it back.
     const chosen = record?.labelled ? { level: record.sensitivity, by: call.caller.id } : undefined;
-    const label = labelFor(judged, terms, { atLeast: Math.max(atLeast, parent?.sensitivity ?? 0), chosen });
+    const label = labelFor(judged, terms, { atLeast: Math.max(atLeast, record ? floorOf(record, links) : 0), chosen });
     if (atLeast > label.classified && grant && !grant.abilities.includes("label")) {
       outcomes.set(key, cannotLabel(atLeast));
       continue;

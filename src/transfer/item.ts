@@ -14,6 +14,8 @@ export const itemSchema = z.strictObject({
   occurred_at: z.iso.datetime({ local: true, offset: true }).optional(),
   /** Classified along with it, and not stored. */
   context: z.string().max(1000).optional(),
+  /** How often its transcript has said the same before. Each "Approved." answers another question, so all are kept. */
+  repeats: z.int().min(1).optional(),
   /** The format that it came from, and whom that names as its author. Kept as provenance only. */
   source: z.enum(["csv", "json", "markdown", "text", "server-memory", "mem0", "openmemory"]),
   author: z.string().optional(),

@@ -58,6 +58,13 @@ export function parentOf(record: ExportedMemory, links: Links): Linked | undefin
   return parent?.type === "brief" ? undefined : parent;
 }
 
+/** As for a new memory: no lower than its parent, nor than its sources, unless a person chose its level. */
+export function floorOf(record: ExportedMemory, links: Links): number {
+  const sources = record.labelled ? [] : [record.supersedes ?? "", ...record.derived_from];
+  const related = [parentOf(record, links), ...sources.map((id) => links.get(id))];
+  return related.reduce((floor, memory) => Math.max(floor, memory?.sensitivity ?? 0), 0);
+}
+
 /** Gives a draft the links, dates and state of its record, and makes it known to the records after it. */
 export function withHistory(
   call: Call,

@@ -110,6 +110,39 @@ describe("import", () => {
     ]);
   });
 
+  test("keeps each of a transcript's repeated answers, once", async () => {
+    const { owner, editor } = await acme(world);
+    const turns = ["Ann: Ship on Friday?", "Bob: Approved by me.", "Ann: Double the order?", "Bob: Approved by me."];
+    await imports(owner, saved("call.txt", turns.slice(0, 3).join("\n")), { mind });
+    const file = saved("call.txt", turns.join("\n"));
+    expect(await imports(owner, file, { mind })).toMatchObject({ stored: 1, duplicates: 3 });
+    for (const person of [owner, editor])
+      expect(await imports(person, file, { mind })).toMatchObject({ duplicates: 4 });
+    expect((await owner.sees()).reverse()).toEqual(turns);
+  });
+
+  test.each([
+    ["a cell that is a header's word", "h.csv", "note,format\nFirst,text\nSecond,html\n", ["First", "Second"], []],
+    [
+      "commas in a lone column",
+      "i.csv",
+      'text\nWe sold 1,200 bags, or so\n"Yes, two",\n',
+      ["We sold 1,200 bags, or so", "Yes, two"],
+      [],
+    ],
+    [
+      "a second list",
+      "j.json",
+      { notes: ["Kept"], older: ["Left"] },
+      ["Kept"],
+      [expect.stringMatching(/Not imported: "older"/)],
+    ],
+  ])("loses nothing in silence to %s", async (_name, name, content, stored, notices) => {
+    const { admin } = await world.organization();
+    expect((await imports(admin, saved(name, content))).notices).toEqual(expect.arrayContaining(notices));
+    expect((await admin.sees()).reverse()).toEqual(stored);
+  });
+
   test("needs the right to store there", async () => {
     const { owner, viewer, outsider, admin } = await acme(world);
     const refusal = (person, options) =>
@@ -246,6 +279,65 @@ describe("export", () => {
     });
     expect((await imports(owner, file, { mind })).notices).toEqual([expect.stringMatching(/left as they are/)]);
     expect((await dump(owner, { mind })).mind).toMatchObject({ scope: "private", brand_voice: null });
+  });
+
+  test("a later export says what differs from the copy, which is kept", async () => {
+    const { owner } = await acme(world);
+    const [edited, gone] = [await owner.store("Ship in May.", { mind }), await owner.store("A slip", { mind })];
+    await owner.store("Stands.", { mind });
+    const early = saved("early.json", await dump(owner, { mind }));
+    await owner.call("update_memory", { id: edited, content: "Ship in June." });
+    await owner.call("forget_memory", { id: gone });
+    const late = saved("late.json", await dump(owner, { mind }));
+    const skipped_because = { "already there": 1, "already there, but edited or forgotten in the file or here": 2 };
+
+    const copy = (await newHome()).owner;
+    const both = await over(copy, (connection) => importFiles(connection, [early, late], { mind }));
+    expect(both).toMatchObject({ stored: 3, skipped_because });
+    const again = await imports(copy, late, { mind, settings: false });
+    expect(again).toMatchObject({ stored: 0, skipped_because });
+    const kept = (await listing(copy)).find(({ content }) => content === "Ship in May.");
+    expect(again.notices).toEqual([expect.stringContaining(kept.id), expect.any(String)]);
+  });
+
+  test("what the new home's terms raise takes its summary and its successor along", async () => {
+    const { owner } = await acme(world);
+    const source = await owner.store("Heron starts in May.", { mind });
+    await owner.store("It starts in spring.", { mind, derived_from: [source] });
+    await owner.store("It starts in June.", { mind, supersedes: source });
+    await owner.store("Unrelated.", { mind });
+    const copy = await newHome();
+    await copy.owner.call("configure_mind", { mind, sensitive_terms: ["Heron"] });
+    await imports(copy.owner, saved("terms.json", await dump(owner, { mind })), { mind });
+    expect(await copy.va.sees()).toEqual(["Unrelated."]);
+  });
+
+  test("the role of a team or a service account never goes to a person of that name", async () => {
+    const { owner, va } = await newHome();
+    const member = { ...original.members[0], email: null, role: "editor" };
+    const members = [
+      { ...member, kind: "team", name: "Sarah Chen" },
+      { ...member, kind: "person", name: "Sarah Chen" },
+      { ...member, kind: "team", name: "Admins", role: "viewer" },
+    ];
+    const { notices } = await imports(owner, saved("names.json", { ...original, members }), { mind });
+    expect(notices.slice(-3)).toEqual([
+      expect.stringMatching(/^Could not restore Sarah Chen as editor: No team/),
+      expect.stringMatching(/^Could not restore Sarah Chen as editor: Add a service account/),
+      "Restored Admins as viewer.",
+    ]);
+    expect(await va.sees()).toEqual([]);
+  });
+
+  test("a handoff names who stored what is said to be someone else's", async () => {
+    const { owner, va } = await acme(world);
+    await owner.store("Ship in May.", { mind, type: "decision", title: "Plan" });
+    await imports(
+      va,
+      saved("by.json", [{ text: "Ship never.", type: "decision", title: "Plan", author: owner.name }]),
+      { mind },
+    );
+    expect(await exports(owner, { mind, format: "handoff" })).toMatch(/Olivia Owner via Sarah Chen\*\n\nShip never\./);
   });
 
   test("is the owner's alone, keeps to the token, and is audited", async () => {

@@ -12,8 +12,19 @@ const relation = z.object({ from: z.string(), to: z.string(), relationType: z.st
 export async function* readJson(text: AsyncIterable<string>, reading: Reading): AsyncGenerator<Entry> {
   for await (const found of readJsonValues(text)) {
     if ("problem" in found) yield found;
-    else if (found.wrapper && !hasText(found.value, reading)) yield { line: found.line, header: found.value };
-    else yield* orProblem(found.line, () => readRecord(found.value, found.line, reading));
+    else if (found.wrapper && !hasText(found.value, reading)) {
+      noteLeftOut(found.value, reading);
+      yield { line: found.line, header: found.value };
+    } else yield* orProblem(found.line, () => readRecord(found.value, found.line, reading));
+  }
+}
+
+/** Beside its records a wrapper may hold a list of another name, or a level that was meant for all of them. */
+function noteLeftOut(wrapper: unknown, reading: Reading): void {
+  if (!isRecord(wrapper) || "format_version" in wrapper) return;
+  for (const [name, value] of fieldsOf(wrapper)) {
+    if (Array.isArray(value) ? value.length > 0 : name === "sensitivity")
+      reading.notice(`Not imported: "${name.slice(0, 40)}", which stands beside the list of records.`);
   }
 }
 

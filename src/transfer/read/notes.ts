@@ -27,12 +27,16 @@ export async function* readNote(
   const pieces = splitText(body);
   const transcript = isTranscript(pieces);
   const title = note.title ?? (file.markdown && !pieces[0]?.headings[0] ? stem.normalize() : undefined);
+  const said = new Map<string, number>();
   for (const piece of pieces) {
     const [, category, observation] = OBSERVATION.exec(piece.content) ?? [];
     const content = observation ?? piece.content;
     const headings = piece.headings.filter((heading) => !STOCK_HEADINGS.includes(heading.toLowerCase()));
     const hashtags = file.markdown && !/^(```|~~~)/.test(content) ? [...content.matchAll(HASHTAG)] : [];
     const tags = [...note.tags, category, ...hashtags.map((match) => match[1])].filter((tag) => tag !== undefined);
+    const turn = JSON.stringify([headings, content]);
+    const repeats = said.get(turn) ?? 0;
+    if (piece.spoken && transcript) said.set(turn, repeats + 1);
     const item = {
       ...note,
       content,
@@ -40,6 +44,7 @@ export async function* readNote(
       type: category?.toLowerCase() ?? note.type ?? (piece.spoken && transcript ? "conversation" : undefined),
       tags: [...new Set(tags)],
       context: piece.context,
+      ...(repeats > 0 && { repeats }),
     };
     yield { line: piece.line, item };
   }

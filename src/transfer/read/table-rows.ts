@@ -3,7 +3,7 @@ import { parse } from "csv-parse/sync";
 import { z } from "zod";
 import { LARGEST_RECORD, megabytes } from "./limits.js";
 
-export type TableRow = { line: number; cells: string[] } | { line: number; problem: string };
+export type TableRow = { line: number; cells: string[]; raw: string } | { line: number; problem: string };
 
 const rawRecord = z.object({ record: z.array(z.string()), raw: z.string() });
 const LENIENT = { relax_column_count: true, relax_quotes: true, ltrim: true, record_delimiter: "\n" };
@@ -24,7 +24,7 @@ export async function* readTableRows(
     on_record(found: unknown) {
       const { record: cells, raw } = rawRecord.parse(found);
       const last = cells.reduce((sum, cell) => sum + cell.split("\n").length - 1, line);
-      if (last === line || isWellQuoted(raw, delimiter)) rows.push({ line, cells });
+      if (last === line || isWellQuoted(raw, delimiter)) rows.push({ line, cells, raw });
       else rows.push({ line, problem: `A quote is not closed, which spoils lines ${line} to ${last}.` });
       line = last + 1;
       return null;

@@ -16,7 +16,7 @@ const HEADER_WITHIN = 30;
 /** Tries each delimiter on the first rows, and takes the row that is most like a header: a title may stand above it. */
 export async function findHeader(head: string, column: string | undefined): Promise<Header | undefined> {
   const wanted = contentNames(column);
-  let best: { header: Header; score: number } | undefined;
+  let best: { header: Header; score: number; known: number } | undefined;
   for (const delimiter of DELIMITERS) {
     for await (const row of readTableRows([head], delimiter)) {
       if (row.line > HEADER_WITHIN) break;
@@ -27,7 +27,9 @@ export async function findHeader(head: string, column: string | undefined): Prom
       const title = wanted[rank] === "notes" && names.filter(Boolean).length === 1;
       const known = new Set(names.filter((name) => isKnownName(name) || wanted.includes(name))).size;
       const score = title ? 0 : known * 10 - rank;
-      if (!best || score > best.score) best = { header: { delimiter, line: row.line, names }, score };
+      const settled = best?.header.delimiter === delimiter && best.header.names.filter(Boolean).length > 1;
+      if (best && (settled ? known <= best.known : score <= best.score)) continue;
+      best = { header: { delimiter, line: row.line, names }, score, known };
     }
   }
   return best?.header;
@@ -46,7 +48,7 @@ export async function* readTable(text: AsyncIterable<string>, head: string, read
     else if (names.length > 1 && names.every((name, at) => name === plainName(row.cells[at] ?? ""))) continue;
     else {
       // With one column, a comma is only punctuation.
-      const cells = names.length === 1 ? [row.cells.join(`${delimiter} `)] : row.cells;
+      const cells = names.length === 1 ? [wholeRow(row, delimiter)] : row.cells;
       if (cells.slice(names.findLastIndex(Boolean) + 1).some((cell) => cell.trim())) {
         yield {
           line,
@@ -58,6 +60,11 @@ export async function* readTable(text: AsyncIterable<string>, head: string, read
       yield* orProblem(line, () => [readRow(fields, "csv", line, reading)]);
     }
   }
+}
+
+/** Joining the cells again would turn 90,000 into "90, 000", so that is left for rows whose quotes must come off. */
+function wholeRow({ cells, raw }: { cells: string[]; raw: string }, delimiter: string): string {
+  return raw.trimStart().startsWith('"') ? cells.filter(Boolean).join(`${delimiter} `) : raw;
 }
 
 function noHeader(head: string, column: string | undefined): Refusal {
