@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
 import { createToken, listTokens, revokeToken, type TokenView } from "../../accounts/tokens.js";
-import { byName } from "../../input/names.js";
 import * as params from "../../input/params.js";
 import { SENSITIVITIES } from "../../sensitivity/levels.js";
 import { Button, Copyable, Group, Notice } from "../../web/controls.js";
@@ -8,7 +7,7 @@ import { type Action, action, type Page } from "../page.js";
 import { ACTIONS, Badge, Card, Empty, LinkButton, Table, When } from "../parts/display.js";
 import { ActionButton, ActionForm, Choice, Field, More, Select } from "../parts/forms.js";
 import { Shell } from "../parts/shell.js";
-import type { Options } from "../suggestions.js";
+import { mindOptions, type Options } from "../suggestions.js";
 import { among, useVisit } from "../visit.js";
 import { optionsOf } from "../wording.js";
 import { Setups } from "./connect.js";
@@ -79,8 +78,7 @@ export const revoke: Action = action({
   run: async ({ session }, { id }) => ({ said: `Revoked ${(await revokeToken(session, id)).name}.` }),
 });
 
-function TokenForm(): VNode {
-  const minds = useVisit().caller.minds.toSorted(byName);
+function TokenForm({ minds }: { minds: Options }): VNode {
   return (
     <Card
       title="Create a token"
@@ -99,8 +97,8 @@ function TokenForm(): VNode {
               hint="It then reaches nothing outside them, not even your personal memories."
               inline
             >
-              {minds.map(({ mind_id, name }) => (
-                <Choice key={mind_id} name="minds" value={mind_id} label={name} />
+              {minds.map(([id, name]) => (
+                <Choice key={id} name="minds" value={id} label={name} />
               ))}
             </Group>
           </More>
@@ -113,7 +111,8 @@ function TokenForm(): VNode {
 
 export const tokensPage: Page = {
   path: "/tokens",
-  async show({ session, caller }) {
+  async show(visit) {
+    const { session, caller } = visit;
     const own = (await listTokens(session)).filter(({ service_account }) => !service_account);
     const apps = own.filter(({ kind }) => kind === "oauth");
     const tokens = own.filter(({ kind }) => kind !== "oauth");
@@ -135,7 +134,7 @@ export const tokensPage: Page = {
             <TokenTable label="Tokens" tokens={tokens} />
           </section>
         )}
-        {!caller.org.featuresOff.includes("agent_tokens") && <TokenForm />}
+        {!caller.org.featuresOff.includes("agent_tokens") && <TokenForm minds={await mindOptions(visit)} />}
       </Shell>
     );
   },

@@ -12,7 +12,7 @@ import { Shell } from "../parts/shell.js";
 import { queryOf, type Visit } from "../visit.js";
 import { optionsOf } from "../wording.js";
 import { canRestore } from "./forgotten.js";
-import { destinationsOf } from "./write.js";
+import { canStore } from "./write.js";
 
 export const PAGE_SIZE = 20;
 
@@ -73,7 +73,7 @@ export async function browse(visit: Visit, mind: string | undefined, nothingYet:
 export const homePage: Page = {
   path: "/",
   async show(visit) {
-    const adds = destinationsOf(visit.caller).length > 0;
+    const adds = canStore(visit.caller);
     const nothingYet = (
       <Empty
         title="Nothing to recall yet"

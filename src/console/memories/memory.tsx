@@ -7,11 +7,12 @@ import { getMemory, type Read } from "../../memories/read.js";
 import { updateMemory } from "../../memories/update.js";
 import type { MemoryView } from "../../memories/view.js";
 import { SENSITIVITIES } from "../../sensitivity/levels.js";
+import { authorOf } from "../../transfer/format.js";
 import { Button, Notice } from "../../web/controls.js";
 import { action, type Page } from "../page.js";
 import { Badge, Card, Empty, Facts, Level, LinkButton, Prose, When } from "../parts/display.js";
 import { ActionButton, ActionForm, Select } from "../parts/forms.js";
-import { authorOf, homeText, MemoryList } from "../parts/memory-list.js";
+import { homeText, MemoryList } from "../parts/memory-list.js";
 import { Shell } from "../parts/shell.js";
 import { addressOf, idOf, queryOf, useVisit } from "../visit.js";
 import { labelOf, optionsOf } from "../wording.js";
@@ -24,7 +25,7 @@ function About({ memory }: { memory: MemoryView }): VNode {
   const facts = {
     Where: memory.mind_id ? <a href={`/minds/${memory.mind_id}`}>{memory.mind}</a> : homeText(memory),
     Type: labelOf(memory.type),
-    Author: authorOf(memory) !== memory.created_by_name && authorOf(memory),
+    "Said to be by": authorOf(memory) !== memory.created_by_name && authorOf(memory),
     "Stored by": `${memory.created_by_name} (${labelOf(memory.created_by_role)})`,
     Stored: <When at={memory.created_at} withTime />,
     Happened: memory.occurred_at !== memory.created_at && <When at={memory.occurred_at} />,

@@ -1,5 +1,4 @@
 import type { VNode } from "preact";
-import { grantOn } from "../../access/caller.js";
 import type { Explanation } from "../../access/explain.js";
 import * as params from "../../input/params.js";
 import { shareMemory } from "../../memories/share.js";
@@ -8,11 +7,10 @@ import { Button } from "../../web/controls.js";
 import { type Action, action } from "../page.js";
 import { Card } from "../parts/display.js";
 import { ActionButton, ActionForm, Field, Select } from "../parts/forms.js";
-import { colleagueOptions, teamOptions } from "../suggestions.js";
+import { colleagueOptions, mindOptions, teamOptions } from "../suggestions.js";
 import { idOf, type Visit } from "../visit.js";
 import { labelOf } from "../wording.js";
 import { mayDo } from "./offers.js";
-import { mindsToStoreIn } from "./write.js";
 
 const READERS_SHOWN = 12;
 
@@ -48,7 +46,7 @@ export async function sharingCard(visit: Visit, memory: MemoryView): Promise<VNo
     ...(memory.teams ?? []).map((team) => ({ name: team, hidden: { team } })),
     ...(memory.people ?? []).map((person) => ({ name: person, hidden: { person } })),
   ];
-  const minds = mindsToStoreIn(caller);
+  const minds = await mindOptions(visit, "store");
   return (
     <Card
       title="Sharing"
@@ -106,8 +104,8 @@ export const sharingActions: Record<string, Action> = {
   }),
   move: action({
     input: { mind: params.id },
-    confirm: async ({ caller }, { mind }) => ({
-      title: `Move this memory into ${grantOn(caller, mind)?.name ?? "that mind"}?`,
+    confirm: async (visit, { mind }) => ({
+      title: `Move this memory into ${new Map(await mindOptions(visit)).get(mind) ?? "that mind"}?`,
       consequence: "From then on, the mind's roles decide who reads and changes it. It cannot be moved out again.",
       button: "Move it",
     }),

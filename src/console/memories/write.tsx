@@ -4,7 +4,6 @@ import { may } from "../../access/abilities.js";
 import { type Caller, grantOn } from "../../access/caller.js";
 import { mayOnMemory, noSuchMemory, requireOnMemory } from "../../access/memories.js";
 import { MEMORY_TYPES, type MemoryType } from "../../access/words.js";
-import { byName } from "../../input/names.js";
 import * as params from "../../input/params.js";
 import { getMemory } from "../../memories/read.js";
 import { storeMemory } from "../../memories/store.js";
@@ -16,8 +15,8 @@ import { action, type Page } from "../page.js";
 import { Card, Empty, LinkButton, Prose } from "../parts/display.js";
 import { ActionForm, Field, Select, TextArea } from "../parts/forms.js";
 import { Shell } from "../parts/shell.js";
-import type { Options } from "../suggestions.js";
-import { idOf, queryOf } from "../visit.js";
+import { mindOptions, type Options, requireStillOffered } from "../suggestions.js";
+import { idOf, queryOf, type Visit } from "../visit.js";
 import { countOf, listText, optionsOf } from "../wording.js";
 import { placeOf } from "./offers.js";
 
@@ -28,15 +27,14 @@ const TEXT = {
   type: params.memoryType.optional(),
 };
 
-export function mindsToStoreIn(caller: Caller): Options {
-  const minds = caller.minds.filter(({ abilities }) => abilities.includes("store"));
-  return minds.sort(byName).map(({ mind_id, name }) => [mind_id, name]);
+export function canStore(caller: Caller): boolean {
+  return may(caller, "keep") || caller.minds.some(({ abilities }) => abilities.includes("store"));
 }
 
 /** Where the caller can store. Personal comes first, so that an overlooked choice shares nothing. */
-export function destinationsOf(caller: Caller): Options {
-  const personal: Options = may(caller, "keep") ? [["", "Personal: only you"]] : [];
-  return [...personal, ...mindsToStoreIn(caller)];
+async function destinationsOf(visit: Visit): Promise<Options> {
+  const personal: Options = may(visit.caller, "keep") ? [["", "Personal: only you"]] : [];
+  return [...personal, ...(await mindOptions(visit, "store"))];
 }
 
 function TextFields({ memory, types }: { memory?: MemoryView; types?: MemoryType[] | null }): VNode {
@@ -59,7 +57,8 @@ export const newMemoryPage: Page = {
   async show(visit) {
     const { caller } = visit;
     const { mind } = queryOf(visit, { mind: params.id.optional() });
-    const destinations = destinationsOf(caller);
+    const destinations = await destinationsOf(visit);
+    requireStillOffered(visit, destinations);
     const only = destinations.find(([id]) => id === mind);
     const offered = only ? [only] : destinations;
     const labels = offered.some(([id]) => mayOnMemory(caller, { mind_id: id || null, created_by: caller.id }, "label"));

@@ -52,14 +52,18 @@ function Remarks({ member }: { member: MemberView }): VNode {
 
 /** `roles` are those that the caller can hand out: none, unless they manage the mind. */
 function rowOf(member: MemberView, roles: Options): ComponentChildren[] {
-  const { id, name, email, kind, role, via } = member;
+  const { id, name, email, kind, role, via, until } = member;
+  // The role shown for a raise is the raised one, and saving that unasked would make it permanent.
+  const choice = until
+    ? { value: "", options: [["", `${labelOf(role)} for now`] as const, ...roles] }
+    : { value: role, options: roles };
   const hidden = { member: id };
   const removable = roles.length > 0 && (via === "member" || member.emergency_access);
   return [
     <Person key="who" name={name} detail={kind === "team" ? "Team" : (email ?? "Service account")} />,
     roles.some(([each]) => each === role) ? (
       <ActionForm key="role" does="role" hidden={hidden} layout="row">
-        <Select label={`Role of ${name}`} bare name="role" value={role} options={roles} />
+        <Select label={`Role of ${name}`} bare name="role" {...choice} required />
         <Button tone="quiet" label={`Save the role of ${name}`}>
           Save
         </Button>

@@ -11,6 +11,7 @@ import { action, type Page } from "../page.js";
 import { Badge, Card, Empty, LinkButton, Prose } from "../parts/display.js";
 import { ActionForm, Field, More, TextArea } from "../parts/forms.js";
 import { Shell } from "../parts/shell.js";
+import { mindOptions } from "../suggestions.js";
 import { mindOf, useVisit } from "../visit.js";
 import { countOf, labelOf } from "../wording.js";
 import { MindFrame } from "./frame.js";
@@ -36,7 +37,9 @@ function Tile({ mind, counts }: { mind: MindView; counts: Counts | undefined }):
 
 export const mindsPage: Page = {
   path: "/minds",
-  async show({ session, caller }) {
+  async show(visit) {
+    const { session, caller } = visit;
+    const names = new Map(await mindOptions(visit));
     const minds = await listMinds(session);
     const counts = await readableCounts(session);
     const create = may(caller, "create_mind") && (
@@ -53,7 +56,11 @@ export const mindsPage: Page = {
         {minds.length ? (
           <ul class="tiles">
             {minds.map((mind) => (
-              <Tile key={mind.id} mind={mind} counts={counts.get(mind.id)} />
+              <Tile
+                key={mind.id}
+                mind={{ ...mind, name: names.get(mind.id) ?? mind.name }}
+                counts={counts.get(mind.id)}
+              />
             ))}
           </ul>
         ) : (

@@ -1,5 +1,4 @@
 import { may, requireFeature } from "../../access/abilities.js";
-import { byName } from "../../input/names.js";
 import * as params from "../../input/params.js";
 import { ingestContent } from "../../review/ingest.js";
 import { Button } from "../../web/controls.js";
@@ -7,7 +6,7 @@ import { action, type Page } from "../page.js";
 import { Card, Empty } from "../parts/display.js";
 import { ActionForm, Field, Select, TextArea } from "../parts/forms.js";
 import { Shell } from "../parts/shell.js";
-import type { Options } from "../suggestions.js";
+import { mindOptions, requireStillOffered } from "../suggestions.js";
 import { queryOf } from "../visit.js";
 
 export const submitPage: Page = {
@@ -17,10 +16,8 @@ export const submitPage: Page = {
     const { caller } = visit;
     requireFeature(caller, "submissions");
     const { mind } = queryOf(visit, { mind: params.id.optional() });
-    const minds: Options = caller.minds
-      .filter(({ abilities }) => abilities.includes("submit"))
-      .sort(byName)
-      .map(({ mind_id, name }) => [mind_id, name]);
+    const minds = await mindOptions(visit, "submit");
+    requireStillOffered(visit, minds);
     const from = may(caller, "read") ? minds.find(([id]) => id === mind) : undefined;
     return (
       <Shell

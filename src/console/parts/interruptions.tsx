@@ -35,7 +35,7 @@ const TITLES: Partial<Record<RefusalCode, string>> = {
   forbidden: "You do not have access to this",
   unauthenticated: "You are signed out",
 };
-const WRITTEN = ["title", "content", "text", "description", "brand_voice", "reason"];
+const WRITTEN = ["title", "content", "tags", "source", "text", "description", "brand_voice", "reason"];
 
 /** When the form itself can no longer be shown, what was written in it can still be copied. */
 function Unsaved({ fields }: { fields: Fields }): VNode {

@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Found } from "../../memories/search.js";
 import { type MemoryView, shorten } from "../../memories/view.js";
+import { bylineOf } from "../../transfer/format.js";
 import { useVisit } from "../visit.js";
 import { labelOf } from "../wording.js";
 import { Badge, Level, When } from "./display.js";
@@ -13,11 +14,6 @@ export function homeText({ mind, teams, people }: MemoryView): string {
   if (mind) return mind;
   if (!teams || !people) return "Shared with you";
   return teams.length || people.length ? "Shared by you" : "Personal";
-}
-
-/** Whoever imported or approved a memory stored it, but someone else wrote it. */
-export function authorOf({ origin, created_by_name }: MemoryView): string {
-  return typeof origin?.author === "string" ? origin.author : created_by_name;
 }
 
 function Entry({ memory, actions }: { memory: Listed; actions: ComponentChildren }): VNode {
@@ -46,7 +42,7 @@ function Entry({ memory, actions }: { memory: Listed; actions: ComponentChildren
         {memory.superseded_by && <Badge>Superseded</Badge>}
         {!params.mind && <strong>{homeText(memory)}</strong>}
         <span>{labelOf(memory.type)}</span>
-        <span>{authorOf(memory)}</span>
+        <span>{bylineOf(memory)}</span>
         <When at={memory.occurred_at} />
       </div>
       {actions && <div class="actions">{actions}</div>}
