@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import { asCaller } from "../access/call.js";
 import { readableIn } from "../access/caller.js";
-import { allTeams, matchTeam } from "../accounts/find-team.js";
+import { allTeams, matchTeam, type Team } from "../accounts/find-team.js";
 import type { Session } from "../app/app.js";
 import { Refusal } from "../refusal.js";
 import { findTarget } from "./candidates.js";
@@ -102,7 +102,7 @@ function settingSteps(mind: MindDescription["mind"], present: MindDescription): 
 function memberSteps(
   members: MindDescription["members"],
   present: MindDescription,
-  teams: Parameters<typeof matchTeam>[0],
+  teams: readonly Team[],
 ): (Step | string)[] {
   return members.flatMap(({ kind, name, email, role, revoked_at, expires_at }): (Step | string)[] => {
     const known = email ?? name;

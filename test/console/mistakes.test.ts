@@ -16,17 +16,19 @@ test("an author that a file claims is shown with who stored it", async () => {
 });
 
 test("minds of one name are told apart by their owners", async () => {
-  const { org, va, owner } = await atAcme(site);
+  const { org, va, owner, mindId } = await atAcme(site);
   const [rival, client] = [await org.add("Rita Rival", "creator"), await org.add("Cleo Client", "client")];
   await rival.call("create_mind", { name: "ACME" });
   await rival.call("add_team_member", { mind, member: "Sarah", role: "va" });
   for (const person of [owner, rival]) await person.call("add_team_member", { mind, member: "Cleo" });
   const [hers, clients] = [await site.browserOf(va), await site.browserOf(client)];
   const addresses = ["/memories/new", "/submit", "/tokens", "/minds", `/memories/${await va.store("Mine")}`];
-  for (const { text } of [...(await Promise.all(addresses.map((at) => hers.get(at)))), await clients.get("/submit")]) {
+  for (const { text } of await Promise.all(addresses.map((at) => hers.get(at)))) {
     expect(text).toContain("Acme (olivia@example.com)");
     expect(text).toContain("ACME (rita@example.com)");
   }
+  // A client is never told who owns a mind.
+  expect((await clients.get("/submit")).text).toContain(`Acme (${mindId.slice(0, 8)})`);
 });
 
 test("text for a mind that was lost meanwhile is handed back, and offered to no other", async () => {

@@ -122,6 +122,7 @@ describe("import", () => {
   });
 
   test.each([
+    ["a title with a comma", "k.csv", "Notes, March\ncontent,format\nFirst,text\n", ["First"], []],
     ["a cell that is a header's word", "h.csv", "note,format\nFirst,text\nSecond,html\n", ["First", "Second"], []],
     [
       "commas in a lone column",
@@ -318,15 +319,15 @@ describe("export", () => {
     const members = [
       { ...member, kind: "team", name: "Sarah Chen" },
       { ...member, kind: "person", name: "Sarah Chen" },
-      { ...member, kind: "team", name: "Admins", role: "viewer" },
+      { ...member, kind: "team", name: "Everyone", role: "viewer" },
     ];
     const { notices } = await imports(owner, saved("names.json", { ...original, members }), { mind });
     expect(notices.slice(-3)).toEqual([
       expect.stringMatching(/^Could not restore Sarah Chen as editor: No team/),
       expect.stringMatching(/^Could not restore Sarah Chen as editor: Add a service account/),
-      "Restored Admins as viewer.",
+      "Restored Everyone as viewer.",
     ]);
-    expect(await va.sees()).toEqual([]);
+    expect((await va.call("list_minds")).minds).toMatchObject([{ name: mind, role: "viewer" }]);
   });
 
   test("a handoff names who stored what is said to be someone else's", async () => {

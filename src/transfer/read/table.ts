@@ -16,20 +16,21 @@ const HEADER_WITHIN = 30;
 /** Tries each delimiter on the first rows, and takes the row that is most like a header: a title may stand above it. */
 export async function findHeader(head: string, column: string | undefined): Promise<Header | undefined> {
   const wanted = contentNames(column);
-  let best: { header: Header; score: number; known: number } | undefined;
+  let best: { header: Header; score: number; known: number; firm: boolean } | undefined;
   for (const delimiter of DELIMITERS) {
     for await (const row of readTableRows([head], delimiter)) {
       if (row.line > HEADER_WITHIN) break;
       const names = "cells" in row ? row.cells.map(plainName) : [];
       const rank = wanted.findIndex((name) => names.includes(name));
       if (rank < 0) continue;
-      // "Notes" alone may be a title. Any other header is not displaced by a later row that happens to say "note".
+      // "Notes" or "Notes, March" may be a title. A header of several columns is not displaced by a row that says "text".
       const title = wanted[rank] === "notes" && names.filter(Boolean).length === 1;
       const known = new Set(names.filter((name) => isKnownName(name) || wanted.includes(name))).size;
       const score = title ? 0 : known * 10 - rank;
-      const settled = best?.header.delimiter === delimiter && best.header.names.filter(Boolean).length > 1;
+      const settled = best?.header.delimiter === delimiter && best.firm;
       if (best && (settled ? known <= best.known : score <= best.score)) continue;
-      best = { header: { delimiter, line: row.line, names }, score, known };
+      const firm = names.filter(Boolean).length > 1 && !("raw" in row && /^notes, /i.test(row.raw));
+      best = { header: { delimiter, line: row.line, names }, score, known, firm };
     }
   }
   return best?.header;
