@@ -46,6 +46,8 @@ async function borrow(pool: pg.Pool): Promise<pg.PoolClient> {
   try {
     return await pool.connect();
   } catch (error) {
+    // What the pool says when all of its connections stayed in use.
+    if (error instanceof Error && error.message.startsWith("timeout exceeded")) throw new DatabaseFault("slow", error);
     throw new DatabaseFault(faultKind(error) === "busy" ? "busy" : "unreachable", error);
   }
 }

@@ -95,7 +95,8 @@ export async function emptyStore(engine = testDatabaseUrl ? "postgres" : "embedd
 
   const database = await newDatabase(`template ${await preparedTemplate()}`);
   return {
-    env: { MINDKEEP_DATA_DIR: folder, MINDKEEP_DATABASE_URL: database.url },
+    // A busy machine must not pass for a hung database.
+    env: { MINDKEEP_DATA_DIR: folder, MINDKEEP_DATABASE_URL: database.url, MINDKEEP_DATABASE_TIMEOUT: "120" },
     remove: () => database.remove().finally(removeFolder),
   };
 }
