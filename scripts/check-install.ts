@@ -111,7 +111,7 @@ function hostedJob(node: string, folder: string, dataDir: string): void {
   });
   const printed = execFileSync(node, ["host.js"], {
     cwd: folder,
-    env: { ...clean, MINDKEEP_DATA_DIR: dataDir },
+    env: { ...clean, MINDKEEP_DATA_DIR: dataDir, MINDKEEP_LOG_LEVEL: "warn" },
     encoding: "utf8",
     timeout: 120_000,
   });

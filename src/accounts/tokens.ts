@@ -89,7 +89,10 @@ export function createToken(
       throw new Refusal("forbidden", "A service account has exactly one token and cannot make another.");
     // It would outlive the grant, which the person expects to end by disconnecting the app.
     if (caller.token.kind === "oauth")
-      throw new Refusal("forbidden", "A connected app cannot make tokens. Make one on the console's Apps and tokens page.");
+      throw new Refusal(
+        "forbidden",
+        "A connected app cannot make tokens. Make one on the console's Apps and tokens page.",
+      );
     if (input.service_account) requireOrgAction(caller, "administer");
     else requireFeature(caller, "agent_tokens");
     if ((await liveTokens(call)).length >= MAX_TOKENS)

@@ -170,8 +170,3 @@ export function fitting<Item>(
   };
   return withinBudget(items, sizeOf, budget);
 }
-
-/** Where to cut so that no surrogate pair is split. */
-export function cutAt(text: string, end: number): number {
-  return /[\ud800-\udbff]/.test(text.charAt(end - 1)) ? end - 1 : end;
-}
