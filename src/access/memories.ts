@@ -1,5 +1,5 @@
 import { sql } from "kysely";
-import type { MemoryRow } from "../db/schema.js";
+import type { Db, MemoryRow } from "../db/schema.js";
 import { Refusal } from "../refusal.js";
 import { may, requireOrgAction } from "./abilities.js";
 import type { Call } from "./call.js";
@@ -35,10 +35,15 @@ export async function findMemory(call: Call, id: string, options: { forgotten?: 
   throw noSuchMemory();
 }
 
+/** Held until the transaction ends. */
+export async function lockThread(db: Db, rootId: string): Promise<void> {
+  await sql`select pg_advisory_xact_lock(3, hashtext(${rootId}))`.execute(db);
+}
+
 /** Finds a memory and holds its whole thread until the call ends, so that no child slips past a change to its parent. */
 export async function lockMemory(call: Call, id: string, options: { forgotten?: boolean } = {}): Promise<MemoryRow> {
   const { root_id } = await findMemory(call, id, options);
-  await sql`select pg_advisory_xact_lock(3, hashtext(${root_id}))`.execute(call.db);
+  await lockThread(call.db, root_id);
   await call.refresh();
   return findMemory(call, id, options);
 }

@@ -11,6 +11,8 @@ export type Label = Pick<
   "sensitivity" | "classified" | "categories" | "reasons" | "classifier" | "floor" | "labelled_by"
 >;
 
+export const PRECAUTION = "A classifier stage failed, so it is restricted until it has been classified again.";
+
 /** The classifier's view of a text, before the mind's own terms are applied. */
 export interface Verdict {
   classification: Classification;

@@ -1,4 +1,5 @@
 import { sql } from "kysely";
+import { lockThread } from "../access/memories.js";
 import type { App } from "../app/app.js";
 import { appendAudit } from "../audit/events.js";
 import type { MemoryRow } from "../db/schema.js";
@@ -42,7 +43,7 @@ export async function reclassify(app: App, stopping: AbortSignal): Promise<void>
 
 function relabel(app: App, seen: MemoryRow, verdict: Verdict): Promise<void> {
   return app.store.transaction(async (db) => {
-    await sql`select pg_advisory_xact_lock(3, hashtext(${seen.root_id}))`.execute(db);
+    await lockThread(db, seen.root_id);
     const inOrg = db.selectFrom("memories").selectAll().where("org_id", "=", seen.org_id);
     const memory = await inOrg.where("id", "=", seen.id).executeTakeFirst();
     if (memory?.version !== seen.version || memory.classifier !== seen.classifier || memory.labelled_by) return;

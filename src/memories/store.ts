@@ -13,7 +13,7 @@ import { Refusal } from "../refusal.js";
 import { levelOf, rankOf, SENSITIVITIES, type Sensitivity } from "../sensitivity/levels.js";
 import { isSuperseded } from "./filter.js";
 import { chooseHome, type Home, teamWarnings, termsOf } from "./home.js";
-import { decideLabel } from "./label.js";
+import { decideLabel, PRECAUTION } from "./label.js";
 import { childOfBrief } from "./thread.js";
 import { reviseMemory } from "./update.js";
 import { type Draft, fingerprintOf, insertMemories, prepareWrite, tidyText } from "./write.js";
@@ -110,7 +110,7 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
       if (grant && type === "brief" && !grant.abilities.includes("briefs"))
         warnings.push("Only the mind's owner reads the type brief.");
       if (memory.classifier === null && !chosen) {
-        warnings.push("A classifier stage failed, so it is restricted until it has been classified again.");
+        warnings.push(PRECAUTION);
       }
       return { ...answer(call, memory), similar, warnings };
     },

@@ -10,7 +10,7 @@ import { LIMITS } from "../limits.js";
 import { Refusal } from "../refusal.js";
 import { levelOf, rankOf, SENSITIVITIES, type Sensitivity } from "../sensitivity/levels.js";
 import { homeOf, teamWarnings, termsOf } from "./home.js";
-import { decideLabel, type Label, type MemoryText } from "./label.js";
+import { decideLabel, type Label, type MemoryText, PRECAUTION } from "./label.js";
 import { labelOf, placeThread, requireChildlessBriefs } from "./thread.js";
 import { memoryView, presentMemories, shorten } from "./view.js";
 import { fingerprintOf, type PreparedWrite, prepareWrite, tidyText } from "./write.js";
@@ -167,10 +167,7 @@ async function parentLevel(call: Call, { org_id, parent_id }: MemoryRow): Promis
 /** The answer to a change. Access must have been worked out again since. */
 export async function describeChange(call: Call, memory: MemoryRow): Promise<Changed> {
   const sensitivity = levelOf(memory.sensitivity);
-  const warnings =
-    memory.classifier === null && !memory.labelled_by
-      ? ["A classifier stage failed, so it is restricted until it has been classified again."]
-      : [];
+  const warnings = memory.classifier === null && !memory.labelled_by ? [PRECAUTION] : [];
   if (!reads(call.caller, memory.compartment_id))
     return { memory: null, sensitivity, readable_by_you: false, warnings };
   const [view] = await presentMemories(call, [memory]);
