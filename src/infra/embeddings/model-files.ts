@@ -87,12 +87,12 @@ export async function surveyModel(config: Config): Promise<ModelSurvey> {
   return { paths, wanted, damaged };
 }
 
-async function fetchFile(config: Config, file: ModelFile, signal: AbortSignal): Promise<Buffer> {
+async function fetchFile(config: Config, model: string, file: ModelFile, signal: AbortSignal): Promise<Buffer> {
   const endpoint = readVariables(variables, config.env).HF_ENDPOINT.replace(/\/+$/, "");
   const { EnvHttpProxyAgent, fetch } = await import("undici");
   const dispatcher = new EnvHttpProxyAgent(proxiesOf(config.env));
   try {
-    const response = await fetch(`${endpoint}/${LOCAL_MODEL}/resolve/main/${file.name}`, { dispatcher, signal });
+    const response = await fetch(`${endpoint}/${model}/resolve/main/${file.name}`, { dispatcher, signal });
     if (!response.ok || !response.body) throw new Error(`the server answered ${response.status} for ${file.name}`);
     const chunks: Uint8Array[] = [];
     let received = 0;
@@ -107,12 +107,23 @@ async function fetchFile(config: Config, file: ModelFile, signal: AbortSignal): 
   }
 }
 
+/** Fetches one file of a model from the hub, and throws unless it has the pinned digest. */
+export async function fetchIntact(
+  config: Config,
+  model: string,
+  file: ModelFile,
+  signal: AbortSignal,
+): Promise<Buffer> {
+  const content = await fetchFile(config, model, file, signal);
+  if (!isIntact(file, content)) throw new Error(`the downloaded ${file.name} does not match its pinned SHA-256 digest`);
+  return content;
+}
+
 /** Several processes may do this at once: each renames a whole, verified copy of its own into place. */
 export async function downloadModelFile(config: Config, file: ModelFile, signal: AbortSignal): Promise<void> {
   const path = homeOf(config, file);
   await mkdir(dirname(path), { recursive: true });
-  const content = await fetchFile(config, file, signal);
-  if (!isIntact(file, content)) throw new Error(`the downloaded ${file.name} does not match its pinned SHA-256 digest`);
+  const content = await fetchIntact(config, LOCAL_MODEL, file, signal);
   const partial = `${path}.${randomUUID()}.partial`;
   try {
     await writeFile(partial, content, { flush: true });

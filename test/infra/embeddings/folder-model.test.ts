@@ -92,6 +92,16 @@ test("a folder that lacks a file is refused, and a damaged model costs no write"
 const multilingual = process.env.MINDKEEP_TEST_MULTILINGUAL_MODEL;
 
 describe.skipIf(!multilingual)("with paraphrase-multilingual-MiniLM-L12-v2", () => {
+  // Each vector's first values, as Transformers computes them on PyTorch, with mean pooling and unit length.
+  test.each([
+    ["Die Rechnung geht an Frau Öztürk.", [-0.00542, -0.01384, -0.02801, 0.06518]],
+    ["Мы обсудили условия договора в среду.", [0.00381, 0.01993, -0.0468, -0.04464]],
+    ["我们明天的会议改到下午三点", [0.04993, 0.00345, -0.00319, -0.0118]],
+  ])("the export embeds %s as the original model does", async (text, start) => {
+    const vector = await embedderWith({ MINDKEEP_EMBEDDING_FOLDER: multilingual }).embedQuery(text);
+    expect([...vector.subarray(0, start.length)]).toEqual(start.map((value) => expect.closeTo(value, 4)));
+  });
+
   test("a question in one language finds a note in another", async () => {
     searchWith({ MINDKEEP_EMBEDDING_FOLDER: multilingual });
     const { admin } = await world.organization();
