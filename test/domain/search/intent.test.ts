@@ -44,6 +44,7 @@ describe("a period", () => {
     await admin.store("Ordered flyers.", { occurred_at: daysAgo(1) });
     await admin.store("Booked the van.", { occurred_at: daysAgo(2) });
     expect(await admin.sees({ query: "what happened yesterday?" })).toEqual(["Ordered flyers."]);
+    expect(await admin.sees({ query: "show yesterday's notes" })).toEqual(["Ordered flyers."]);
     expect(await admin.sees({ query: "recap of the past 3 days" })).toEqual(["Ordered flyers.", "Booked the van."]);
     expect(await admin.sees({ query: "the past 3 days", until: daysAgo(1.5) })).toEqual(["Booked the van."]);
     expect(await admin.sees({ query: "anything new today?" })).toEqual([]);

@@ -1,8 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { nearness, periodIn } from "../../../src/domain/search/query/period.js";
+import { analyzeQuery } from "../../../src/domain/search/query/terms.js";
 import { analyze } from "../../../src/domain/search/text/analyze.js";
 import { speakerOf, withoutNames } from "../../../src/domain/search/text/features.js";
+import { LANGUAGES } from "../../../src/domain/search/text/languages.js";
 import { splitIntoPassages } from "../../../src/domain/search/text/passages.js";
 import { queryTerms } from "../../../src/domain/search/text/terms.js";
 
@@ -148,4 +150,23 @@ describe("what a query says besides its words", () => {
     expect(speakerOf("Meet at 10:30")).toBeNull();
     expect(withoutNames("Where is Dana's desk in Lisbon?", (term) => term === "dana")).toBe("Where is desk in Lisbon?");
   });
+});
+
+describe("stemmers", () => {
+  test("a Russian participle is indexed, and a plural finds its other cases", () => {
+    const { terms } = analyze("Запуск назначен на 10 июня, о чём сказали на встрече.");
+    expect(terms.has("назначен")).toBe(true);
+    expect([...analyzeQuery("встречи")[0].variants].some((variant) => terms.has(variant))).toBe(true);
+  });
+
+  // A query is stemmed in every language of its script, so each stemmer meets the others' words.
+  test.each(["aeiouynrstlmdgkäöüßéèçãõåøăîşğıőű", "аеиоуыяюъьйнтвцзсщчкіїє", "αεηιουωάέήίόύώςσνμτκλ"])(
+    "none fails on a word made of %s",
+    (letters) => {
+      const word = fc.string({ unit: fc.constantFrom(...letters), minLength: 1, maxLength: 12, size: "max" });
+      const stemsAll = (each) =>
+        LANGUAGES.every(({ script, stem }) => !script.test(each) || typeof stem(each) === "string");
+      fc.assert(fc.property(word, stemsAll), { seed: 7, numRuns: 3_000 });
+    },
+  );
 });

@@ -73,7 +73,7 @@ const PHRASES = (
       (now, name) => whole(lastWeekday(now, name), "day"),
     ],
   ] satisfies [string, Reading][]
-).map(([phrase, read]) => ({ pattern: new RegExp(String.raw`\b(?:${phrase})\b`, "i"), read }));
+).map(([phrase, read]) => ({ pattern: new RegExp(String.raw`\b(?:${phrase})\b(?:['’]s\b)?`, "i"), read }));
 
 /** Reads a phrase such as "yesterday", "the last 3 days" or "since Monday", in the organization's time zone. */
 export function recentPeriodIn(query: string, clock: Clock): TimeSpan | undefined {

@@ -1,4 +1,3 @@
-import { stemmer as bulgarian } from "@orama/stemmers/bulgarian";
 import { stemmer as danish } from "@orama/stemmers/danish";
 import { stemmer as dutch } from "@orama/stemmers/dutch";
 import { stemmer as finnish } from "@orama/stemmers/finnish";
@@ -15,7 +14,6 @@ import { stemmer as spanish } from "@orama/stemmers/spanish";
 import { stemmer as swedish } from "@orama/stemmers/swedish";
 import { stemmer as turkish } from "@orama/stemmers/turkish";
 import { stemmer as ukrainian } from "@orama/stemmers/ukrainian";
-import { stopwords as bg } from "@orama/stopwords/bulgarian";
 import { stopwords as da } from "@orama/stopwords/danish";
 import { stopwords as nl } from "@orama/stopwords/dutch";
 import { stopwords as fi } from "@orama/stopwords/finnish";
@@ -68,6 +66,7 @@ export const LIKELIEST: readonly Language[] = [
   language(greek, el, { script: /^\p{sc=Greek}+$/u }),
 ];
 
+// The library's Bulgarian stemmer is left out, because it throws on common endings, Russian ones included.
 export const LANGUAGES: readonly Language[] = [
   ...LIKELIEST,
   language(swedish, sv, { compounds: true }),
@@ -78,7 +77,6 @@ export const LANGUAGES: readonly Language[] = [
   language(romanian, ro),
   language(turkish, tr),
   language(ukrainian, uk, { script: CYRILLIC }),
-  language(bulgarian, bg, { script: CYRILLIC }),
 ];
 
 /** A text is in English, or in the languages that fit it best. The list is empty when a text is too short to tell. */
