@@ -3,7 +3,7 @@ import { authenticate } from "../../src/domain/context/authenticate.js";
 import { everythingIn } from "../../src/domain/memories/read/filters.js";
 import type { IndexCache } from "../../src/domain/search/retrieve/index-cache.js";
 import { allNearerThan, nearest, type QueryVector } from "../../src/domain/search/retrieve/nearest.js";
-import { pinPlans, scopeOf } from "../../src/domain/search/retrieve/scope.js";
+import { scopeOf } from "../../src/domain/search/retrieve/scope.js";
 import { currentStates, totalsOf } from "../../src/domain/search/retrieve/statistics.js";
 import { openBenchApp } from "../tool-calls.js";
 import type { StorePlace } from "./servers.js";
@@ -14,7 +14,6 @@ const DEPTH = 10;
 
 async function recallOf(call: Call, values: Float32Array, cache: IndexCache): Promise<number> {
   const scope = await scopeOf(call, everythingIn(call));
-  await pinPlans(call);
   const comparable = totalsOf(await currentStates(call, cache, scope));
   const vector: QueryVector = { model: comparable[0]?.model ?? "", values };
   const found = await nearest(call, scope, vector, { count: DEPTH, comparable, cache });

@@ -2,14 +2,14 @@ import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import pLimit, { type LimitFunction } from "p-limit";
 
 /**
- * Returns a queue that runs one job at a time. Jobs that are added together form a group, and groups are served round
- * robin, so a query waits for one passage of a long document rather than for all of them.
+ * Returns a queue that runs so many jobs at a time. Jobs that are added together form a group, and groups are served
+ * round robin, so a query waits for a few passages of a long document rather than for all of them.
  */
-export function fairQueue(): <Result>(job: () => Promise<Result>) => Promise<Result> {
-  const queue = pLimit(1);
+export function fairQueue(width = 1): <Result>(job: () => Promise<Result>) => Promise<Result> {
+  const queue = pLimit(width);
   let group: LimitFunction | undefined;
   return (job) => {
-    group ??= pLimit(1);
+    group ??= pLimit(width);
     queueMicrotask(() => {
       group = undefined;
     });

@@ -75,7 +75,8 @@ export async function asCaller<Result>(
         db,
         caller: await load(sql`open_call(${session.tokenHash}, ${mode}, ${[...locks].sort()}, ${only})`),
         audit: (event) => {
-          events.push({ ...event, role: grantOn(call.caller, event.mindId ?? null)?.role ?? call.caller.role });
+          const role = grantOn(call.caller, event.mindId ?? null)?.role ?? call.caller.role;
+          events.push(Object.assign({}, event, { role }));
         },
         named: (mindId) => {
           namedMind = mindId;

@@ -69,7 +69,7 @@ export interface LoadedAccess {
 }
 
 export function callerFrom({ identity, roles, outside, types }: LoadedAccess): Caller {
-  const caller: Caller = { ...identity, minds: [], compartments: outside ?? [] };
+  const caller: Caller = { minds: [], compartments: outside ?? [], ...identity };
   for (const { grant, ids, names, blocks, masks } of roles) {
     ids.forEach((mind_id, at) => {
       caller.minds.push({ ...grant, mind_id, name: names[at] ?? "" });

@@ -19,7 +19,7 @@ export async function authenticateRequest(app: App, token: string): Promise<Sess
   const session = { app, tokenHash: sha256(token) };
   const holder = await identify(session);
   if (holder.token.kind === "console") throw deadToken();
-  return { ...session, holder };
+  return { holder, ...session };
 }
 
 /** Opens a session that outlasts a request, and therefore does not remember who held its token. */

@@ -8,12 +8,13 @@ import { rankPassages } from "./rank/order.js";
 import { type Hit, type Page, readPage } from "./rank/page.js";
 import { newestFirst } from "./rank/recency.js";
 import { relevanceThreshold } from "./rank/threshold.js";
-import { countPostings, matchKeywords } from "./retrieve/bm25.js";
+import { matchKeywords } from "./retrieve/bm25.js";
 import { withExpansions } from "./retrieve/expansions.js";
 import type { IndexCache } from "./retrieve/index-cache.js";
+import { countPostings } from "./retrieve/posting-list.js";
 import { readPostings } from "./retrieve/postings.js";
 import { namedScope, retrievePreferred } from "./retrieve/preferred.js";
-import { pinPlans, scopeOf } from "./retrieve/scope.js";
+import { scopeOf } from "./retrieve/scope.js";
 import { countPassages, currentStates, type Total, totalsOf } from "./retrieve/statistics.js";
 import { expandTerms } from "./retrieve/variants.js";
 
@@ -65,7 +66,6 @@ export async function rank(
   { embedder, leastCosine, cache }: RankSettings,
 ): Promise<Ranking> {
   const scope = await scopeOf(call, filter);
-  await pinPlans(call);
   const states = await currentStates(call, cache, scope);
   const words = query.terms.map((term) => term.text);
   const postings = await readPostings(call, scope, states, words);
@@ -115,5 +115,5 @@ export async function rank(
     found.hits.length > 0 && explainCorrections(expanded.corrected),
   ];
   const mode = typeof made !== "string" && (vector || corpus.passages === 0) ? "hybrid" : "keyword";
-  return { ...found, mode, notice: notices.filter(Boolean).join(" ") || undefined };
+  return { mode, notice: notices.filter(Boolean).join(" ") || undefined, ...found };
 }

@@ -13,7 +13,7 @@ const workerSettings = z.object({
 });
 export type WorkerSettings = z.infer<typeof workerSettings>;
 
-/** `busy` is shared memory: 1 from when the worker is given work until it answers. */
+/** `busy` is shared memory: the number of answers that the worker still owes. */
 export const workerStart = workerSettings.extend({ busy: z.instanceof(Int32Array) });
 
 /** Runs the classifier's model on one text, and gives its raw score for each class. */

@@ -4,6 +4,8 @@ import { fairQueue } from "../../shared/queues.js";
 import type { Runtime, WorkerJob, WorkerMessage, WorkerSettings } from "./model-protocol.js";
 
 const LONGEST_RUN_MS = 5_000;
+/** The worker is given its next jobs in advance, since this thread may be in the database when it finishes one. */
+const JOBS_AHEAD = 3;
 
 export interface ModelThread {
   runtime: Runtime;
@@ -19,21 +21,22 @@ async function startModelThread(settings: WorkerSettings): Promise<ModelThread> 
   // Loading the tokenizer would otherwise grow the space for new objects to 32 MB, for good.
   const resourceLimits = { maxYoungGenerationSizeMb: 4 };
   const worker = new Worker(script, { workerData: { ...settings, busy }, execArgv: [], resourceLimits });
-  let waiting: { resolve(message: WorkerMessage): void; reject(error: Error): void } | undefined;
+  // The worker answers in the order in which it is asked.
+  const waiting: { resolve(message: WorkerMessage): void; reject(error: Error): void }[] = [];
   let ended: Error | undefined;
 
   // The native runtime aborts the whole process if its thread is ended in the middle of a run.
   function finishRun(): void {
-    Atomics.wait(busy, 0, 1, LONGEST_RUN_MS);
+    for (let jobs = Atomics.load(busy, 0); jobs > 0; jobs--) Atomics.wait(busy, 0, jobs, LONGEST_RUN_MS);
   }
   process.on("exit", finishRun);
 
   function end(error: Error): void {
     process.off("exit", finishRun);
     ended ??= error;
-    waiting?.reject(ended);
+    for (const { reject } of waiting.splice(0)) reject(ended);
   }
-  worker.on("message", (message: WorkerMessage) => waiting?.resolve(message));
+  worker.on("message", (message: WorkerMessage) => waiting.shift()?.resolve(message));
   worker.on("error", end);
   worker.on("exit", () => end(new Error("The embedding worker has stopped")));
 
@@ -41,19 +44,17 @@ async function startModelThread(settings: WorkerSettings): Promise<ModelThread> 
     if (ended) throw ended;
     worker.ref();
     try {
-      return await new Promise((resolve, reject) => {
-        waiting = { resolve, reject };
-      });
+      return await new Promise((resolve, reject) => waiting.push({ resolve, reject }));
     } finally {
-      worker.unref();
+      if (waiting.length === 0) worker.unref();
     }
   }
 
   const runtime = await nextMessage();
   if (typeof runtime !== "string") throw new TypeError("The embedding worker did not name its runtime");
-  const queue = fairQueue();
+  const queue = fairQueue(JOBS_AHEAD);
   async function run(job: WorkerJob): Promise<Float32Array> {
-    Atomics.store(busy, 0, 1);
+    Atomics.add(busy, 0, 1);
     worker.postMessage(job);
     const vector = await nextMessage();
     if (vector instanceof Error) throw vector;

@@ -91,7 +91,7 @@ async function readJson(path: string): Promise<object> {
 }
 
 function send(message: WorkerMessage): void {
-  Atomics.store(settings.busy, 0, 0);
+  Atomics.sub(settings.busy, 0, 1);
   Atomics.notify(settings.busy, 0);
   parentPort?.postMessage(message);
 }
@@ -99,5 +99,8 @@ function send(message: WorkerMessage): void {
 const tokenizer = new Tokenizer(await readJson(settings.tokenizer), await readJson(settings.tokenizerConfig));
 const networks = await loadFirstThatWorks();
 // A failure is left uncaught on purpose: it ends the worker, and the next text gets a fresh one.
-parentPort?.on("message", async (job: WorkerJob) => send(await run(networks, tokenizer, job)));
+let previous = Promise.resolve();
+parentPort?.on("message", (job: WorkerJob) => {
+  previous = previous.then(async () => send(await run(networks, tokenizer, job)));
+});
 send(networks.runtime);

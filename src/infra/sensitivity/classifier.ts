@@ -71,7 +71,7 @@ export function createClassifier(config: Config, log: Log, thresholds: Threshold
 
   async function askLanguageModel(piece: Piece, local: Found): Promise<Outcome> {
     // It can only raise a level, so what is already restricted need not leave the machine.
-    if (!languageModel || levelFound(local.findings) === "restricted") return { ...local, failed: false };
+    if (!languageModel || levelFound(local.findings) === "restricted") return { failed: false, ...local };
     try {
       const added = await languageModel.judge(wholeText(withContext(piece)));
       const news = added.filter(({ category }) => !local.findings.some((known) => known.category === category));

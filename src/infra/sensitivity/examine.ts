@@ -86,7 +86,7 @@ export async function examine(text: MemoryText, reader: Reader | undefined): Pro
   const examined = await mapSentences(sentences, async (sentence, at): Promise<Examined> => {
     const reading = settled && sentence.field !== "tags" ? whole : await readSentence(reader, sentence.text, among);
     const standing = withoutMistakenPhrases(reader, sentence.text, reading, ruled[at] ?? []);
-    return { ...sentence, ...reading, findings: [...standing, ...reading.findings] };
+    return Object.assign({}, sentence, reading, { findings: [...standing, ...reading.findings] });
   });
   if (!whole) return examined;
 

@@ -5,7 +5,7 @@ import { Router } from "express";
 import { firstAdminSession } from "../../domain/accounts/operator.js";
 import type { App, Session } from "../../domain/context/app.js";
 import { identify } from "../../domain/context/authenticate.js";
-import { assemble } from "../../server/http/assemble.js";
+import { assemble, messageClasses } from "../../server/http/assemble.js";
 import { requireBearer } from "../../server/http/bearer.js";
 import { callerRoutes } from "../../server/http/caller-routes.js";
 import { jsonBody } from "../../server/http/json-body.js";
@@ -86,7 +86,7 @@ export async function openChannel(app: App, onAskedToLeave?: () => void): Promis
   const embedded = app.config.databaseUrl === undefined;
   const bearer = requireBearer(app, embedded ? firstAdmin(app) : undefined);
   const handle = assemble([callerRoutes(bearer), daemonRoutes], app.log);
-  const server = createServer({ keepAliveTimeout: 0 }, (request, response) => {
+  const server = createServer({ keepAliveTimeout: 0, ...messageClasses(handle) }, (request, response) => {
     if (leaving || !sameSecret(String(request.headers[KEY_HEADER]), key)) {
       response.writeHead(GONE).end();
       return;

@@ -56,7 +56,7 @@ export function defineTool<Input extends z.ZodRawShape, Output extends z.ZodObje
     isUsefulTo: (caller) => definition.useful?.(caller) ?? true,
     async call(session: Session, given: Record<string, unknown>, clock: Clock): ReturnType<Tool["call"]> {
       const args = parseInput(input, given);
-      const result = await definition.run({ ...session, needs: needs ?? undefined }, args);
+      const result = await definition.run(Object.assign({}, session, { needs: needs ?? undefined }), args);
       const text = definition.text(result, args, clock);
       // Some clients show their model only the structured result, where there is no fence.
       return { result: hasFence(text) ? { caution: CAUTION, ...result } : result, text };

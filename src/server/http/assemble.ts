@@ -1,3 +1,4 @@
+import { IncomingMessage, type ServerOptions, ServerResponse } from "node:http";
 import express, { type Express, type RequestHandler } from "express";
 import type { Log } from "../../shared/log.js";
 import { handleErrors, notFound } from "./errors.js";
@@ -14,4 +15,16 @@ export function assemble(routes: RequestHandler[], log: Log): Express {
     })
     .use(routes)
     .use(notFound, handleErrors(log));
+}
+
+/**
+ * Returns the options with which Node makes requests and responses that already have the handler's prototypes. Express
+ * would otherwise change the prototype of each, which slows all code that touches it afterwards.
+ */
+export function messageClasses(handler: Express): Pick<ServerOptions, "IncomingMessage" | "ServerResponse"> {
+  class Request extends IncomingMessage {}
+  class Response<Incoming extends IncomingMessage> extends ServerResponse<Incoming> {}
+  handler.request = Object.setPrototypeOf(Request.prototype, handler.request);
+  handler.response = Object.setPrototypeOf(Response.prototype, handler.response);
+  return { IncomingMessage: Request, ServerResponse: Response };
 }

@@ -5,6 +5,7 @@ import { DEFAULT_HOST, DEFAULT_PORT, DRAIN_MS } from "../../shared/http.js";
 import { Refusal } from "../../shared/refusal.js";
 import { systemCode } from "../../shared/system-error.js";
 import { createHttpApp } from "./app.js";
+import { messageClasses } from "./assemble.js";
 import { urlHost } from "./origin.js";
 
 export interface Listener {
@@ -26,8 +27,9 @@ export async function listen(
   app: App,
   { host = DEFAULT_HOST, port = DEFAULT_PORT }: { host?: string; port?: number } = {},
 ): Promise<Listener> {
+  const handler = createHttpApp(app, { host });
   // Connections outlast the minute for which proxies keep them, so that a proxy never reuses one as it closes.
-  const server = createServer({ keepAliveTimeout: 65_000 }, createHttpApp(app, { host }));
+  const server = createServer({ keepAliveTimeout: 65_000, ...messageClasses(handler) }, handler);
   try {
     await once(server.listen(port, host), "listening");
   } catch (error) {

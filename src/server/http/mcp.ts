@@ -55,7 +55,7 @@ async function answerPost(request: Request, response: Response): Promise<void> {
     const problem = new Refusal("invalid", 'In the address, "tools" must be core or all.');
     return refuse(request, response, problem, { rpcCode: ErrorCode.InvalidRequest });
   }
-  const session = { ...sessionOf(request), requestId: requestIdOf(response), toolset: tools.data };
+  const session = Object.assign({}, sessionOf(request), { requestId: requestIdOf(response), toolset: tools.data });
   // One message of a batch may change the caller's role for the next.
   if (messages.length > 1) session.holder = undefined;
   const replies: Reply[] = [];

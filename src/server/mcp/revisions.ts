@@ -32,7 +32,8 @@ const NO_CACHING = { ttlMs: 0, cacheScope: "private" };
 
 /** Returns the version that a request names in its `_meta`, if it names one. */
 export function declaredVersion(request: JSONRPCRequest): string | undefined {
-  return z.string().safeParse(request.params?._meta?.[VERSION_KEY]).data;
+  const version = request.params?._meta?.[VERSION_KEY];
+  return typeof version === "string" ? version : undefined;
 }
 
 export function isModern(request: JSONRPCRequest): boolean {

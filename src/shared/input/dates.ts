@@ -1,5 +1,5 @@
 import { casual } from "chrono-node/en";
-import { DateTime, type DateTimeUnit, IANAZone } from "luxon";
+import { DateTime, type DateTimeUnit, FixedOffsetZone, IANAZone, Info } from "luxon";
 import { Refusal } from "../refusal.js";
 
 /** Dates are read at the database's time, in the organization's zone. */
@@ -154,8 +154,10 @@ function spoken(phrase: string, now: DateTime, direction: Direction): Reading {
 
 /** Writes an instant for a person to read: in the organization's zone, with the offset, as in 2026-03-10T09:00+13:00. */
 export function timeText(instant: string | Date, { org }: Pick<Clock, "org">, { seconds = false } = {}): string {
-  const time = DateTime.fromJSDate(new Date(instant), { zone: org.timeZone }).setLocale("en");
-  return time.toFormat(`yyyy-MM-dd'T'HH:mm${seconds ? ":ss" : ""}${time.offset === 0 ? "'Z'" : "ZZ"}`);
+  const time = new Date(instant).getTime();
+  const offset = Info.normalizeZone(org.timeZone).offset(time);
+  const local = new Date(time + offset * 60_000).toISOString().slice(0, seconds ? -5 : -8);
+  return local + (offset === 0 ? "Z" : FixedOffsetZone.instance(offset).formatOffset(time, "short"));
 }
 
 /** Gives the day that an instant falls on in the organization's zone, as in 2026-03-10. */

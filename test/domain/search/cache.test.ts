@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { asCaller } from "../../../src/domain/access/call.js";
 import { everythingIn } from "../../../src/domain/memories/read/filters.js";
-import { forEachPosting } from "../../../src/domain/search/retrieve/bm25.js";
+import { passagesIn } from "../../../src/domain/search/retrieve/posting-list.js";
 import { readPostings } from "../../../src/domain/search/retrieve/postings.js";
 import { scopeOf } from "../../../src/domain/search/retrieve/scope.js";
 import {
@@ -42,8 +42,7 @@ beforeAll(async () => {
 async function expectCurrent(call) {
   const scope = await scopeOf(call, everythingIn(call));
   const states = await currentStates(call, cache, scope);
-  const found = [];
-  forEachPosting((await readPostings(call, scope, states, ["car"])).get("car"), (id) => found.push(id));
+  const found = passagesIn((await readPostings(call, scope, states, ["car"])).get("car"));
   const { rows } = await sql`select (select count(*)::int from passages) as passages,
     (select json_agg(entry >> 16 order by entry) from postings where term = 'car') as found`.execute(call.db);
   expect({ passages: countPassages(totalsOf(states)), found: found.sort((a, b) => a - b) }).toEqual(rows[0]);
@@ -58,7 +57,7 @@ async function check() {
 
 test("a list is kept while passages are only added", async () => {
   const kept = await check();
-  expect(kept.length).toBeGreaterThan(100 * 8);
+  expect(kept.byteLength).toBeGreaterThan(100 * 8);
   await storeMany(people.owner, ["car that is new"], inAcme);
   expect(await check()).toBe(kept);
 });

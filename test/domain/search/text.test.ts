@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { nearness, periodIn } from "../../../src/domain/search/query/period.js";
 import { analyzeQuery } from "../../../src/domain/search/query/terms.js";
 import { analyze } from "../../../src/domain/search/text/analyze.js";
+import { isEnglishStem, isEnglishWord } from "../../../src/domain/search/text/dictionary.js";
 import { speakerOf, withoutNames } from "../../../src/domain/search/text/features.js";
 import { LANGUAGES } from "../../../src/domain/search/text/languages.js";
 import { splitIntoPassages } from "../../../src/domain/search/text/passages.js";
@@ -169,4 +170,11 @@ describe("stemmers", () => {
       fc.assert(fc.property(word, stemsAll), { seed: 7, numRuns: 3_000 });
     },
   );
+});
+
+test("the dictionary knows whole words from their beginnings, up to both of its ends", () => {
+  const words = ["aa", "budget", "budgets", "zzzs"];
+  const others = ["", "budg", "budgetz", "zzzz", "müller", "budget\nbudgetary", "Budget"];
+  expect([...words, ...others].filter(isEnglishWord)).toEqual(words);
+  expect(["compani", "negoti", "kowalczyk", "zzzz"].filter(isEnglishStem)).toEqual(["compani", "negoti"]);
 });

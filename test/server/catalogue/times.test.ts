@@ -38,7 +38,7 @@ test("every text gives times in the organization's zone, while structured result
   for (const [person, tool, args] of calls) {
     const { text } = await person.attempt(tool, args);
     expect(text, tool).toMatch(/T\d\d:\d\d(:\d\d)?\+05:30/);
-    expect(text, tool).not.toMatch(/\dZ/);
+    expect(text, tool).not.toMatch(/:\d\d(\.\d+)?Z/);
   }
   const { result, text } = await owner.attempt("get_memory", { id });
   expect(result.memory.occurred_at).toBe("2026-03-09T20:30:00.000Z");

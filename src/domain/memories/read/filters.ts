@@ -45,7 +45,6 @@ export function everythingIn(call: Call, grant?: MindGrant): MemoryFilter {
 export async function filterOf(call: Call, grant: MindGrant | undefined, input: FilterInput): Promise<MemoryFilter> {
   const { caller } = call;
   const filter: MemoryFilter = {
-    ...everythingIn(call, grant),
     type: input.type,
     tags: input.tags,
     createdByRole: input.created_by_role,
@@ -60,6 +59,7 @@ export async function filterOf(call: Call, grant: MindGrant | undefined, input: 
     without: input.top_level ? "children" : undefined,
     documents: input.documents,
     includeSuperseded: input.include_superseded,
+    ...everythingIn(call, grant),
   };
   if (filter.since && filter.before && filter.since >= filter.before)
     throw new Refusal("invalid", '"since" is later than "until".');

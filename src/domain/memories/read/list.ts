@@ -59,7 +59,7 @@ export async function listMemories(
   }
 
   const shown = fitting(rows.slice(0, page.limit), (row) => (isMemory(row) ? row : undefined));
-  const views = await presentMemories(call, shown.filter(isMemory));
+  const views = await presentMemories(call, shown.filter(isMemory), { current: !filter.includeSuperseded });
   const results = shown.map((row) => {
     const view = views.find(({ id }) => id === row.id);
     return view ? shorten(view) : presentPlaceholder(row);

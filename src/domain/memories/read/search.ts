@@ -71,9 +71,11 @@ export async function searchMemories(session: Session, input: SearchInput): Prom
       byDocument,
     });
     const hits = byDocument ? await withCovers(call, ranked.hits) : ranked.hits;
-    const shown = fitting(hits, ({ memory, passage }) => ({
-      ...memory,
-      title: `${memory.title ?? ""}${passage ?? ""}`,
+    const shown = fitting(hits, ({ memory: { title, content, tags, part }, passage }) => ({
+      title: `${title ?? ""}${passage ?? ""}`,
+      content,
+      tags,
+      part,
     }));
     const views = await presentMemories(
       call,
@@ -84,7 +86,7 @@ export async function searchMemories(session: Session, input: SearchInput): Prom
       const { score, passage } = shown[at] ?? {};
       const short = shorten(view);
       // Of a memory too long to show, the part that matched is worth more than its opening.
-      return { ...short, content: short.truncated && passage ? passage : short.content, score, passage };
+      return Object.assign(short, { content: short.truncated && passage ? passage : short.content, score, passage });
     });
     const next_cursor = more || shown.length < hits.length ? encodeCursor({ offset: offset + shown.length }) : null;
     return { results, next_cursor, mode, notice };

@@ -101,5 +101,9 @@ export async function answerStored(call: Call, memory: MemoryRow, place: Placeme
   if (memory.type === "brief" && grantOn(call.caller, home.mind_id)?.abilities.includes("briefs") === false) {
     warnings.push("Only the mind's owner reads the type brief.");
   }
-  return { ...answer(call, memory), classified_as: classifiedAs(memory), flagged: flaggedIn([memory]), warnings };
+  return Object.assign(answer(call, memory), {
+    classified_as: classifiedAs(memory),
+    flagged: flaggedIn([memory]),
+    warnings,
+  });
 }

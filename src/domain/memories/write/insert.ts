@@ -85,7 +85,7 @@ export async function insertMemories(app: App, call: Call, drafts: readonly Draf
   for (const { draft, memory } of written) {
     const event = { mindId: memory.mind_id, targetId: memory.id };
     const level = levelOf(memory.sensitivity);
-    call.audit({ ...event, action: "memory.store", details: { sensitivity: level, supersedes: draft.supersedes } });
+    call.audit({ action: "memory.store", details: { sensitivity: level, supersedes: draft.supersedes }, ...event });
     if (memory.labelled_by)
       call.audit({ ...event, action: "memory.label", details: { from: levelOf(memory.classified), to: level } });
     const { people, teams } = draft.home;
@@ -103,8 +103,11 @@ export async function insertMemory(app: App, call: Call, draft: Draft): Promise<
 function rowOf({ caller }: Call, draft: Draft, compartment: number, seq: number): MemoryRow {
   const id = draft.id ?? randomUUID();
   const now = new Date(caller.now);
+  const { title, content, tags } = draft.prepared.text;
   return {
-    ...draft.prepared.text,
+    title,
+    content,
+    tags,
     ...draft.label,
     org_id: caller.org.id,
     id,

@@ -34,18 +34,23 @@ export async function storeMemory(session: Session, input: StoreInput): Promise<
   const document = input.split ? await judgeAsDocument(session, input, text) : undefined;
   if (document) return asCaller(session, "write", (call) => storeDocument(app, call, input, text, document), options);
   const started = await startWrite(app, text);
-  return asCaller(session, "write", (call) => store(app, call, { ...input, split: false }, started), options);
+  return asCaller(
+    session,
+    "write",
+    (call) => store(app, call, Object.assign({}, input, { split: false }), started),
+    options,
+  );
 }
 
 /** A replacement keeps the old memory's tags unless others are given. */
 async function textOf(session: Session, input: StoreInput): Promise<MemoryText> {
-  const { supersedes, tags } = input;
+  const { supersedes, title, content, tags } = input;
   const old =
     supersedes && !tags ? await asCaller(session, "write", (call) => findMemory(call, supersedes)) : undefined;
-  return tidyText({ ...input, tags: tags ?? old?.tags });
+  return tidyText({ title, content, tags: tags ?? old?.tags });
 }
 
-/** A write has four steps: check, classify, embed and commit. */
+/** A write has four steps: check, embed, classify and commit. */
 async function store(app: App, call: Call, input: StoreInput, started: StartedWrite): Promise<Stored> {
   const { text } = started;
   const key = input.idempotency_key;
@@ -56,13 +61,6 @@ async function store(app: App, call: Call, input: StoreInput, started: StartedWr
   if (earlier) return answerRetry(call, earlier);
   const duplicate = await findDuplicate(call, text, place);
 
-  // Classify the text, and settle its level under the mind's terms.
-  const terms = await termsOf(call.db, call.caller.org.id, place.home);
-  const verdict = await underOrdinaryTerms(app, text, await started.verdict, terms);
-  const label = decideLabel(text, verdict, { ...place, terms });
-  const repeated = duplicate && (await answerDuplicate(app, call, duplicate, place, label, key));
-  if (repeated) return repeated;
-
   // Embed it: this waits for its vectors, and compares them with those of the readable memories there.
   const { similar, outdated } = await app.search.similar(
     call,
@@ -70,9 +68,16 @@ async function store(app: App, call: Call, input: StoreInput, started: StartedWr
     readableIn(call.caller, place.home.mind_id),
   );
 
+  // Classify the text, and settle its level under the mind's terms.
+  const terms = await termsOf(call.db, call.caller.org.id, place.home);
+  const verdict = await underOrdinaryTerms(app, text, await started.verdict, terms);
+  const label = decideLabel(text, verdict, { terms, ...place });
+  const repeated = duplicate && (await answerDuplicate(app, call, duplicate, place, label, key));
+  if (repeated) return repeated;
+
   // Commit the row, its index entries and its audit entries together.
   const prepared = { text, verdict, indexed: started.indexed };
-  const memory = await insertMemory(app, call, { ...place, prepared, label, idempotencyKey: key });
+  const memory = await insertMemory(app, call, { prepared, label, idempotencyKey: key, ...place });
   const stored = await answerStored(call, memory, place, verdict);
   return { ...stored, similar, warnings: [...stored.warnings, ...(await updateWarnings(call, memory, outdated))] };
 }

@@ -50,11 +50,11 @@ export async function prepareText(
   const passages = begun.map(({ span, vector }) => {
     const own = text.content.slice(span.start, span.end);
     return {
-      ...span,
-      ...analyze(passageText(text, span)),
       features: featuresOf(own),
       speaker: speakerOf(own),
       vector,
+      ...span,
+      ...analyze(passageText(text, span)),
     };
   });
   return { content: text.content, passages };

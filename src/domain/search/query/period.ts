@@ -28,8 +28,9 @@ const YEAR = /(?<![\w#-])(19|20)\d\d(?![\w-])/;
 const QUARTER = /\b(?:in|during|from) (q[1-4])\b/i;
 
 /** Reads a date as if the organization's zone were UTC. */
-function namedByPhrase(query: string, now: DateTime): NamedPeriod | undefined {
+function namedByPhrase(query: string, clock: Clock): NamedPeriod | undefined {
   if (!DATED_MONTH.test(query) && !ISO_DATE.test(query)) return undefined;
+  const now = DateTime.fromISO(clock.now, { zone: clock.org.timeZone });
   const found = casual
     .parse(query, { instant: now.toJSDate(), timezone: now.offset })
     .find(({ text }) => MONTH.test(text) || ISO_DATE.test(text));
@@ -65,7 +66,7 @@ export function periodIn(query: string, clock: Clock): NamedPeriod | undefined {
     const { start, end } = periodOf("query", year ? `${quarter} ${year}` : quarter, clock);
     return { start: +start, end: +end, yearly: false };
   }
-  const named = inYear(namedByPhrase(query, DateTime.fromISO(clock.now, { zone })), year);
+  const named = inYear(namedByPhrase(query, clock), year);
   const inZone = (time: number): number =>
     DateTime.fromMillis(time, { zone: "utc" }).setZone(zone, { keepLocalTime: true }).toMillis();
   if (named) return { ...named, start: inZone(named.start), end: inZone(named.end) };

@@ -12,6 +12,8 @@ import { analyzeQuery, type QueryTerm } from "./terms.js";
 export interface PreparedQuery {
   text: string;
   terms: QueryTerm[];
+  /** How many words the text has, going by its spaces. */
+  words: number;
   /** How many of the terms are identifiers. */
   identifiers: number;
   asksWhen: boolean;
@@ -41,6 +43,7 @@ export async function prepareQuery(asked: string, embedder: Embedder | undefined
   return {
     text,
     terms,
+    words: text.trim().split(/\s+/).length,
     identifiers: terms.filter((term) => term.identifier).length,
     asksWhen: asksWhen(text),
     vector,

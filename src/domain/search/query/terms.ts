@@ -38,7 +38,7 @@ export function analyzeQuery(text: string): QueryTerm[] {
   const words = withoutStopWords(all, language);
   const terms = new Map<string, QueryTerm>();
   function add(term: SearchTerm): void {
-    if (!terms.get(term.text)?.identifier) terms.set(term.text, { ...term, variants: new Set() });
+    if (!terms.get(term.text)?.identifier) terms.set(term.text, { variants: new Set(), ...term });
   }
   function addVariants(to: readonly Word[], variants: readonly string[]): void {
     for (const { text: own } of to.flatMap((word) => word.terms)) {

@@ -64,10 +64,10 @@ const EXACT_FIRST_UP_TO = 3;
 function place(state: SearchState, match: Match, relevance: number, lifts = 0): { tier: number; score: number } {
   const { query, keywords, preference, period } = state;
   const levels = 1 + Number(preference !== undefined) + Number(period?.recent ?? false);
-  const exactFirst =
-    keywords.usedVariants && query.text.trim().split(/\s+/, EXACT_FIRST_UP_TO + 1).length <= EXACT_FIRST_UP_TO;
-  let [tier, tiers] = [match.identifiers * levels + lifts, (query.identifiers + 1) * levels];
-  if (exactFirst) [tier, tiers] = [2 * tier + Number(match.exact), 2 * tiers];
+  const exactFirst = keywords.usedVariants && query.words <= EXACT_FIRST_UP_TO;
+  const halves = exactFirst ? 2 : 1;
+  const tier = halves * (match.identifiers * levels + lifts) + Number(exactFirst && match.exact);
+  const tiers = halves * (query.identifiers + 1) * levels;
   return { tier, score: (tier + relevance / (relevance + 2)) / tiers };
 }
 
@@ -144,7 +144,7 @@ async function anyPassesThreshold(
 /** Scores the most promising passages and their neighbours in context. Returns none when nothing is relevant. */
 async function rankHead(state: SearchState, near: Cosines): Promise<Ranked[]> {
   const { call, scope, query, period, preference, keywords, threshold, vector } = state;
-  const first = gather(state, near, [...keywords.best(NEAREST), ...near.keys()]);
+  const first = gather(state, near, [...keywords.best, ...near.keys()]);
   const shortlist = bestFirst(state, first)
     .slice(0, SHORTLIST)
     .map(([id]) => id);
@@ -232,7 +232,7 @@ export async function* rankPassages(state: SearchState): AsyncGenerator<Ranked[]
 
   const done = new Set(head.map(({ candidate }) => candidate.id));
   const nearEnough = [...near].filter(([, cosine]) => cosine >= threshold.leastCosine).map(([id]) => id);
-  const known = [...keywords.best(Number.POSITIVE_INFINITY), ...nearEnough].filter((id) => !done.has(id));
+  const known = [...keywords.all(), ...nearEnough].filter((id) => !done.has(id));
   const listed = [...gather(state, near, known)].filter(([, { match, cosine }]) => threshold.lists(match, cosine ?? 0));
   const tail = bestFirst(state, new Map(listed));
   yield* inSteps(state, tail, lowest);

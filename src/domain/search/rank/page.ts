@@ -73,7 +73,7 @@ export async function readPage(
         const item = byDocument && memory.part === "piece" ? memory.parent_id : memory.id;
         if (items.has(item)) continue;
         items.add(item);
-        found.push(found.length < REORDERED || found.length >= offset ? { ...ranked, memory } : undefined);
+        found.push(found.length < REORDERED || found.length >= offset ? { memory, ...ranked } : undefined);
       }
     }
     if (found.length >= needed) break;

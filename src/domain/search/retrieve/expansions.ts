@@ -2,8 +2,9 @@ import { sql } from "kysely";
 import { asVector } from "../../../infra/db/vector.js";
 import { inCompartments } from "../../access/blocks.js";
 import type { Call } from "../../access/call.js";
-import { type Corpus, countPostings, type SoughtTerm } from "./bm25.js";
+import type { Corpus, SoughtTerm } from "./bm25.js";
 import { COMPARE_ALL_UP_TO, type NearestOptions, nearest, type QueryVector } from "./nearest.js";
+import { countPostings, type PostingList, runOf } from "./posting-list.js";
 import { amongPassages, inOrgs, type Scope } from "./scope.js";
 
 const MOST_ACRONYMS = 3;
@@ -23,7 +24,7 @@ async function findExpansions(
   scope: Scope,
   pattern: string,
   { vector, leastCosine, among }: { vector: QueryVector | undefined; leastCosine: number; among?: Iterable<number> },
-): Promise<Buffer> {
+): Promise<PostingList> {
   const passages = among ?? scope.allowed;
   const looked = passages
     ? amongPassages(scope, passages)
@@ -34,7 +35,7 @@ async function findExpansions(
     from passages where ${looked} and initials ~ ${pattern}
     order by cosine desc nulls last, id desc limit ${sql.lit(MOST_KEPT)}`.execute(call.db);
   const least = Math.max((rows[0]?.cosine ?? 0) - COSINE_SPREAD, leastCosine);
-  return Buffer.concat(rows.filter(({ cosine }) => (cosine ?? least) >= least).map(({ posting }) => posting));
+  return [runOf(rows.filter(({ cosine }) => (cosine ?? least) >= least).map(({ posting }) => posting))];
 }
 
 /** Adds to each acronym among the terms the passages that spell it out. A large scope is read only near the query. */
@@ -50,12 +51,12 @@ export async function withExpansions(
   if (acronyms.length === 0 || (isLarge && !vector)) return [...terms];
   const among =
     isLarge && vector ? [...(await nearest(call, scope, vector, { ...near, count: NEAREST_READ })).keys()] : undefined;
-  const found = new Map<SoughtTerm, Buffer>();
+  const found = new Map<SoughtTerm, PostingList>();
   for (const term of acronyms.slice(0, MOST_ACRONYMS)) {
     // Two initials fit some words of most texts, so the meaning has to bear them out.
     const leastCosine = term.word?.length === 2 ? search.leastCosine : -1;
     if (vector || leastCosine < 0)
       found.set(term, await findExpansions(call, scope, term.initials ?? "", { vector, leastCosine, among }));
   }
-  return terms.map((term) => ({ ...term, alternatives: term.alternatives.concat(found.get(term) ?? []) }));
+  return terms.map((term) => ({ ...term, alternatives: [...term.alternatives, found.get(term) ?? []] }));
 }

@@ -5,7 +5,7 @@ import { reachableOrgs } from "../../access/caller.js";
 import { isSuperseded } from "../filter.js";
 import type { PreparedText } from "../index/write.js";
 import { readStatement, seemsToUpdate } from "../text/statements.js";
-import { countPostings, forEachPosting } from "./bm25.js";
+import { passagesIn, runOf } from "./posting-list.js";
 import { amongPassages, inOrgs, numbers, pinPlans, type Scope } from "./scope.js";
 import { topK } from "./top-k.js";
 
@@ -47,8 +47,9 @@ async function likelyPassages(call: Call, scope: Scope, own: ReadonlySet<string>
     group by wanted order by wanted`.execute(call.db);
   const shared = new Map<number, number>();
   for (const { postings } of rows) {
-    const weight = 1 / Math.log(2 + countPostings(postings));
-    forEachPosting(postings, (id) => shared.set(id, (shared.get(id) ?? 0) + weight));
+    const passages = passagesIn([runOf([postings])]);
+    const weight = 1 / Math.log(2 + passages.length);
+    for (const id of passages) shared.set(id, (shared.get(id) ?? 0) + weight);
   }
   const best = topK(COMPARED);
   for (const [id, weight] of shared) best.offer(id, weight);

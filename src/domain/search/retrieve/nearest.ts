@@ -1,8 +1,8 @@
 import { type RawBuilder, sql } from "kysely";
 import { asVector } from "../../../infra/db/vector.js";
 import type { Call } from "../../access/call.js";
-import { nearestByCode } from "./binary-codes.js";
 import { currentCodes } from "./code-cache.js";
+import { nearestByCode } from "./code-scan.js";
 import type { IndexCache } from "./index-cache.js";
 import { amongPassages, inPartition, numbers, type Scope } from "./scope.js";
 import { countPassages, type Total } from "./statistics.js";

@@ -1,6 +1,7 @@
 import { sql } from "kysely";
 import { blockOf } from "../../access/blocks.js";
 import type { Call } from "../../access/call.js";
+import { type PostingList, runOf, seek } from "./posting-list.js";
 import { inOrgs, numbers, type Scope, stillInScope } from "./scope.js";
 import type { CompartmentState, Settled } from "./statistics.js";
 
@@ -12,9 +13,15 @@ interface Range {
   settled?: Settled;
 }
 
+/** A term's postings as they come in: a run for each large compartment, and the rest. */
+interface Gathered {
+  term: string;
+  runs: DataView[];
+  rest: Buffer[];
+}
+
 /** Beyond this many blocks, it costs less to pass over the rows between them than to look each one up. */
 const MOST_BLOCKS_APART = 24;
-const POSTING_BYTES = 8;
 const BYTES_PER_LIST = 200;
 
 function rangesOf(states: readonly CompartmentState[]): Range[] {
@@ -31,55 +38,47 @@ function rangesOf(states: readonly CompartmentState[]): Range[] {
 }
 
 /** Keeps the settled passages' share of a compartment's whole posting list. */
-function remember(settled: Settled, term: string, postings: Buffer): void {
-  if (postings.length === 0 || settled.lists.has(term)) return;
-  const kept = Buffer.allocUnsafeSlow(postings.length);
-  const from = new DataView(postings.buffer, postings.byteOffset);
-  const to = new DataView(kept.buffer);
-  let length = 0;
-  for (let at = 0; at < postings.length; at += POSTING_BYTES) {
-    const [high, low] = [from.getUint32(at), from.getUint32(at + 4)];
-    if (high * 0x10000 + (low >>> 16) > settled.upTo) continue;
-    to.setUint32(length, high);
-    to.setUint32(length + 4, low);
-    length += POSTING_BYTES;
-  }
-  settled.lists.set(term, kept.subarray(0, length));
-  settled.bytes += BYTES_PER_LIST + kept.length;
+function remember(settled: Settled, term: string, whole: DataView): void {
+  if (settled.lists.has(term)) return;
+  settled.lists.set(term, new DataView(whole.buffer, 0, seek(whole, settled.upTo + 1)));
+  settled.bytes += BYTES_PER_LIST + whole.byteLength;
 }
 
 /**
- * Returns each term's posting list in these compartments, packed as `forEachPosting` reads it. Where a large
- * compartment's list is remembered, only the postings of newer passages are read.
+ * Returns each term's posting list in these compartments. Where a large compartment's list is remembered, only the
+ * postings of newer passages are read.
  */
 export async function readPostings(
   call: Call,
   scope: Scope,
   states: readonly CompartmentState[],
   terms: readonly string[],
-): Promise<Map<string, Buffer>> {
+): Promise<Map<string, PostingList>> {
   const ranges = rangesOf(states);
-  const parts = new Map(terms.map((term): [string, Buffer[]] => [term, []]));
-  const reads = [...parts].flatMap(([term, found]) =>
+  const lists = [...new Set(terms)].map((term): Gathered => ({ term, runs: [], rest: [] }));
+  const reads = lists.flatMap((list) =>
     ranges.map((range) => {
-      const known = range.settled?.lists.get(term);
-      if (known) found.push(known);
-      return { term, found, ...range, from: known && range.settled ? (range.settled.upTo + 1) * 0x10000 : 0 };
+      const known = range.settled?.lists.get(list.term);
+      if (known) list.runs.push(known);
+      return { list, range, from: known && range.settled ? (range.settled.upTo + 1) * 0x10000 : 0 };
     }),
   );
-  const column = (of: "first" | "last" | "from"): string => numbers(reads.map((read) => read[of]));
+  const column = (of: "first" | "last"): string => numbers(reads.map(({ range }) => range[of]));
   const { rows } = await sql<{ place: number; data: Buffer }>`
     select place, data
-    from unnest(${reads.map(({ term }) => term)}::text[], ${column("first")}::int[], ${column("last")}::int[],
-      ${column("from")}::bigint[]) with ordinality r (wanted, first, last, lowest, place), lateral (
+    from unnest(${reads.map(({ list }) => list.term)}::text[], ${column("first")}::int[], ${column("last")}::int[],
+      ${numbers(reads.map(({ from }) => from))}::bigint[]) with ordinality r (wanted, first, last, lowest, place), lateral (
       select string_agg(int8send(entry), '') as data from postings
       where ${inOrgs(scope)} and term = wanted and compartment_id between first and last and entry >= lowest
         and ${stillInScope(scope)}) found
     where data is not null`.execute(call.db);
   for (const { place, data } of rows) {
     const read = reads[place - 1];
-    read?.found.push(data);
-    if (read?.settled && read.from === 0) remember(read.settled, read.term, data);
+    if (read?.range.settled && read.from === 0) {
+      const whole = runOf([data]);
+      remember(read.range.settled, read.list.term, whole);
+      read.list.runs.push(whole);
+    } else read?.list.rest.push(data);
   }
-  return new Map([...parts].map(([term, found]) => [term, Buffer.concat(found)]));
+  return new Map(lists.map(({ term, runs, rest }) => [term, [...runs, runOf(rest)]]));
 }

@@ -67,12 +67,12 @@ export async function retrievePreferred(
     );
     const own = terms.map((term) => ({
       ...term,
-      postings: postings.get(term.text) ?? Buffer.alloc(0),
+      postings: postings.get(term.text) ?? [],
       alternatives: [],
     }));
     const comparable = near.comparable.filter(({ compartment }) => compartments.has(compartment));
     const nearby = vector ? await nearest(call, scope, vector, { ...near, comparable, count: EACH_WAY }) : [];
-    return [...matchKeywords(own, corpus, scope.allowed).best(EACH_WAY), ...new Map(nearby).keys()];
+    return [...matchKeywords(own, corpus, scope.allowed).best.slice(0, EACH_WAY), ...new Map(nearby).keys()];
   }
   const newestInMind = (): Promise<number[]> =>
     passagesOf(
@@ -82,7 +82,7 @@ export async function retrievePreferred(
     );
 
   return {
-    passages: [...withName.best(EACH_WAY), ...(await (wholeMind ? newestInMind() : bestInMind()))],
+    passages: [...withName.best.slice(0, EACH_WAY), ...(await (wholeMind ? newestInMind() : bestInMind()))],
     wholeMind,
     includes({ id, compartment }) {
       const { byTerm } = withName.describe(id);

@@ -12,12 +12,14 @@ export interface Scope {
 }
 
 /**
- * Search's statements each have one good plan, by index. For the rest of the transaction the planner is held to it,
- * whatever its statistics say, and a prepared statement is not planned again.
+ * Search's statements each have one good plan, by index. Once these columns have been selected, the planner is held to
+ * it for the rest of the transaction, whatever its statistics say, and a prepared statement is not planned again.
  */
+export const PIN_PLANS: RawBuilder<unknown> = sql`set_config('enable_seqscan', 'off', true),
+  set_config('enable_bitmapscan', 'off', true), set_config('plan_cache_mode', 'force_generic_plan', true)`;
+
 export async function pinPlans(call: Call): Promise<void> {
-  await sql`set local enable_seqscan = off; set local enable_bitmapscan = off;
-    set local plan_cache_mode = force_generic_plan`.execute(call.db);
+  await sql`select ${PIN_PLANS}`.execute(call.db);
 }
 
 /**

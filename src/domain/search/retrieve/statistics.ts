@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { blockOf } from "../../access/blocks.js";
 import type { Call } from "../../access/call.js";
 import { evict, type IndexCache } from "./index-cache.js";
-import { inOrgs, inPartition, numbers, type Scope } from "./scope.js";
+import { inOrgs, inPartition, numbers, PIN_PLANS, type Scope } from "./scope.js";
 
 /** The statistics of one partition: those passages of a compartment that have a vector from one model, or have none. */
 export interface Total {
@@ -26,7 +26,7 @@ export interface Settled {
   /** The sum of their ids' hashes. It reveals a write that took its id before `upTo`, but committed later. */
   checksum: number;
   /** Their postings, for the terms that have been searched for. */
-  lists: Map<string, Buffer>;
+  lists: Map<string, DataView>;
   bytes: number;
 }
 
@@ -52,7 +52,8 @@ export function countPassages(totals: readonly Total[]): number {
 async function readStamps(call: Call, scope: Scope): Promise<Map<number, Stamp>> {
   const blocks = new Set(scope.compartments.map(blockOf));
   const { rows } = await sql<{ data: Buffer | null }>`
-    select string_agg(int4send(block) || int8send(changed::bigint << 32 | moved), '') as data from index_stamps
+    select string_agg(int4send(block) || int8send(changed::bigint << 32 | moved), '') as data, ${PIN_PLANS}
+    from index_stamps
     where ${inOrgs(scope)} and block = any(${numbers(blocks)}::int[])`.execute(call.db);
   const data = rows[0]?.data ?? Buffer.alloc(0);
   const stamps = new Map<number, Stamp>();
@@ -102,7 +103,8 @@ function settle(before: Settled | undefined, readings: readonly Reading[]): Sett
 
 /**
  * Returns the state of each compartment in scope that holds passages. It takes one row for each mind from the database
- * to learn which of the remembered states still hold, and only the others are read.
+ * to learn which of the remembered states still hold, and only the others are read. As the first step of a search,
+ * it also pins the plans.
  */
 export async function currentStates(call: Call, cache: IndexCache, scope: Scope): Promise<CompartmentState[]> {
   const stamps = await readStamps(call, scope);

@@ -1,12 +1,13 @@
 import { sql } from "kysely";
 import type { Call } from "../../access/call.js";
 import type { QueryTerm } from "../query/terms.js";
-import { countPostings, type SoughtTerm } from "./bm25.js";
+import type { SoughtTerm } from "./bm25.js";
+import { countPostings, type PostingList, runOf } from "./posting-list.js";
 import { inOrgs, LAST_CHARACTER, type Scope, stillInScope } from "./scope.js";
 import { correctSpelling } from "./spelling.js";
 
 /** Reads the postings in scope for terms that are mostly absent. A final "*" stands for any ending. */
-async function readVariants(call: Call, scope: Scope, variants: readonly string[]): Promise<Map<string, Buffer>> {
+async function readVariants(call: Call, scope: Scope, variants: readonly string[]): Promise<Map<string, PostingList>> {
   if (variants.length === 0) return new Map();
   const distinct = [...new Set(variants)];
   const lowest = distinct.map((variant) => variant.replace(/\*$/, ""));
@@ -17,7 +18,7 @@ async function readVariants(call: Call, scope: Scope, variants: readonly string[
       select string_agg(int8send(entry), '') as data from postings
       where ${inOrgs(scope)} and term between lowest and highest and ${stillInScope(scope)}) found
     where data is not null`.execute(call.db);
-  return new Map(rows.map(({ wanted, data }) => [wanted, data]));
+  return new Map(rows.map(({ wanted, data }) => [wanted, [runOf([data])]]));
 }
 
 export interface Expanded {
@@ -36,10 +37,10 @@ export async function expandTerms(
   call: Call,
   scope: Scope,
   terms: readonly QueryTerm[],
-  exact: ReadonlyMap<string, Buffer>,
+  exact: ReadonlyMap<string, PostingList>,
 ): Promise<Expanded> {
-  const listsOf = (found: ReadonlyMap<string, Buffer>, wanted: Iterable<string>): Buffer[] =>
-    [...wanted].flatMap((variant) => found.get(variant) ?? []);
+  const listsOf = (found: ReadonlyMap<string, PostingList>, wanted: Iterable<string>): PostingList[] =>
+    [...wanted].map((variant) => found.get(variant)).filter((list) => list !== undefined);
   const variants = await readVariants(
     call,
     scope,
@@ -49,9 +50,9 @@ export async function expandTerms(
   let attempts = 0;
   for (const term of terms) {
     const own = {
-      ...term,
-      postings: exact.get(term.text) ?? Buffer.alloc(0),
+      postings: exact.get(term.text) ?? [],
       alternatives: listsOf(variants, term.variants),
+      ...term,
     };
     const unknown = countPostings(own.postings) === 0 && own.alternatives.length === 0;
     const readings =

@@ -33,7 +33,7 @@ function piecesOf(content: string): (Span & { size: number })[] {
   return cutAfter(content, { start: 0, end: content.length }, SENTENCE_END)
     .flatMap(cutLong(/\s+/g))
     .flatMap(cutLong(/.{1,50}/gsu))
-    .map((span) => ({ ...span, size: measure(span) }));
+    .map((span) => ({ size: measure(span), ...span }));
 }
 
 /** Covers the content with passages that end at sentences where they can, and overlap by a short one. */
