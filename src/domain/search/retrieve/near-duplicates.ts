@@ -4,7 +4,10 @@ import type { Call } from "../../access/call.js";
 import { reachableOrgs } from "../../access/caller.js";
 import { isSuperseded } from "../filter.js";
 import type { PreparedText } from "../index/write.js";
-import { readStatement, seemsToUpdate } from "../text/statements.js";
+import { readStatement } from "../text/statements.js";
+import { writeFeatures } from "../updates/features.js";
+import { WRITE_NETWORK } from "../updates/fitted.js";
+import { LEAST_PROBABILITY, probability } from "../updates/network.js";
 import { passagesIn, runOf } from "./posting-list.js";
 import { amongPassages, inOrgs, numbers, pinPlans, type Scope } from "./scope.js";
 import { topK } from "./top-k.js";
@@ -25,7 +28,8 @@ const LEAST_COSINE = 0.86;
 const LEAST_OVERLAP = 0.75;
 const MOST_REPORTED = 3;
 // An update can be put in quite other words, so less similar memories are read too.
-const LEAST_COSINE_OF_UPDATE = 0.4;
+const LEAST_COSINE_OF_UPDATE = 0.35;
+const MOST_JUDGED = 3;
 
 // A longer text holds more than one fact.
 const LONGEST_STATEMENT = 400;
@@ -60,6 +64,28 @@ function overlap(own: ReadonlySet<string>, other: readonly string[]): number {
   return (2 * other.filter((term) => own.has(term)).length) / (own.size + other.length);
 }
 
+/** A stored memory that is like a new text. It has no content if it is too long to be a statement. */
+interface Neighbour {
+  id: string;
+  cosine: number | null;
+  content: string | null;
+}
+
+/** Returns the ids of the neighbours that a text seems to update, the likeliest first. */
+function outdatedBy(text: string, closest: readonly Neighbour[]): string[] {
+  const judged = closest.filter(({ content }) => content !== null).slice(0, MOST_JUDGED);
+  if (judged.length === 0 || text.length > LONGEST_STATEMENT) return [];
+  const stated = readStatement(text);
+  return judged
+    .map(({ id, content, cosine }) => {
+      const features = writeFeatures(readStatement(content ?? ""), stated, cosine ?? undefined);
+      return { id, likelihood: probability(WRITE_NETWORK, features) };
+    })
+    .filter(({ likelihood }) => likelihood >= LEAST_PROBABILITY.write)
+    .sort((a, b) => b.likelihood - a.likelihood)
+    .map(({ id }) => id);
+}
+
 /** Finds memories whose first passage is like this text's: by cosine if both have a vector, or else by words. */
 export async function findSimilar(call: Call, text: PreparedText, compartments: readonly number[]): Promise<Related> {
   const [opening] = text.passages;
@@ -70,13 +96,7 @@ export async function findSimilar(call: Call, text: PreparedText, compartments: 
   const likely = await likelyPassages(call, scope, own);
   if (likely.length === 0) return { similar: [], outdated: [] };
   const vector = await opening.vector;
-  const { rows } = await sql<{
-    id: string;
-    seq: number;
-    cosine: number | null;
-    terms: string[];
-    content: string | null;
-  }>`
+  const { rows } = await sql<Neighbour & { seq: number; terms: string[] }>`
     select id, seq, cosine, to_json(terms[:coalesce(array_position(counts, 0) - 1, cardinality(terms))]) as terms,
       (select content from memories where org_id = m.org_id and id = m.id and octet_length(content) <= ${sql.lit(LONGEST_STATEMENT)})
     from (
@@ -90,15 +110,11 @@ export async function findSimilar(call: Call, text: PreparedText, compartments: 
   const closest = rows
     .map((row) => ({ ...row, similarity: row.cosine ?? overlap(own, row.terms) }))
     .sort((a, b) => b.similarity - a.similarity || b.seq - a.seq);
-  const stated = text.content.length <= LONGEST_STATEMENT ? readStatement(text.content) : undefined;
   return {
     similar: closest
       .filter(({ cosine, similarity }) => similarity >= (cosine === null ? LEAST_OVERLAP : LEAST_COSINE))
       .slice(0, MOST_REPORTED)
       .map(({ id, similarity }) => ({ id, similarity: Number(similarity.toFixed(3)) })),
-    outdated: closest
-      .slice(0, MOST_REPORTED)
-      .filter(({ content, cosine }) => stated && content && seemsToUpdate(readStatement(content), stated, cosine))
-      .map(({ id }) => id),
+    outdated: outdatedBy(text.content, closest),
   };
 }

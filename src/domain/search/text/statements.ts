@@ -1,68 +1,144 @@
-import { isEnglishWord } from "./dictionary.js";
+import { ALTERNATIVES, CHANGE, CUES } from "../updates/vocabulary.js";
+import wordClasses from "../updates/words.json" with { type: "json" };
 import { MONTHS } from "./features.js";
 import { type Word, wordsOf } from "./terms.js";
 
 /** The part of a fact that changes over time is usually one of these. */
-type ValueKind = "name" | "number" | "date";
+export type ValueKind = "name" | "number" | "date";
+
+/** A word of a statement that is not a stop word. */
+export interface Part {
+  term: string;
+  kind: ValueKind | undefined;
+  /** A finer class than the kind, such as money, weekday or colour. */
+  sort: string | undefined;
+  /** The words on either side, with stop words. The edge of a clause is an empty string. */
+  before: string;
+  after: string;
+  /** The term that this one narrows, as "basic" narrows "plan" and "Acme's" narrows "launch". */
+  narrows: string | undefined;
+  /** The word stands before the statement's verb or colon, where the subject is. */
+  inSubject: boolean;
+  isVerb: boolean;
+}
 
 /** A short text, read as the statement of a fact. */
 export interface Statement {
-  /** Each word's term, with the kind of value that it is, if it is one. */
-  terms: Map<string, ValueKind | undefined>;
+  parts: Part[];
+  /** Every word in lower case, with stop words. */
+  words: string[];
+  /** Every term, with those of the halves of a hyphenated word. */
+  terms: Set<string>;
   /** The text says that something has changed. */
   announcesChange: boolean;
-  /** The terms of what the text calls new. */
+  cues: Set<string>;
+  /** The terms of what the text calls new, and of what it says was left behind. */
   renewed: string[];
-  /** Maps a term to the one that narrows it, as in "basic plan" and "head of sales". */
-  modifiers: Map<string, string>;
+  left: string[];
 }
 
-const CHANGE = new RegExp(
-  String.raw`\b(${[
-    "now|nowadays|these days|again|different|instead|no longer|any ?more|henceforth|going forward|from here on|as of|effective|after all|actually",
-    "correction|updated?|revised|amended|renamed|rebranded|reassigned|renegotiated",
-    "mov(ed|es|ing)|change[ds]?|changing|switch(ed|es|ing)|replac(ed|es|ing)|migrated|rebuilt|relocated|shifted|swapped|transferred",
-    "(ta(ken|kes|king)|took|hand(ed|s)) over|succeed(ed|s)|inherited|stepped down|starting|promoted|appointed|became|has become|(has|have) left|left,|stopped|quit|g(ave|iven) up",
-    "postponed|rescheduled|delayed|pushed|slipped|brought forward|extended|shortened|cancell?ed|called off|dropped|scrapped|sold|turns out",
-    "raised|increased|doubled|reduced|lowered|halved|(was|been|we|they) cut|cut to|(went|gone|is) (up|down)|rose|grew|grown|fell",
-    "upgraded|downgraded|bumped|jetzt|nun|neuer?|désormais|maintenant|ahora|теперь",
-  ].join("|")})\b`,
-  "gi",
-);
-const DATE = new RegExp(`^(${MONTHS}|(mon|tues|wednes|thurs|fri|satur|sun)days?|q[1-4]|\\d+(st|nd|rd|th))$`);
+const WEEKDAY = /^(mon|tues|wednes|thurs|fri|satur|sun)days?$/;
+const DATE = new RegExp(`^(${MONTHS}|q[1-4]|\\d+(st|nd|rd|th)|(19|20)\\d\\d)$`);
 const NUMBER =
-  /\d|^(one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|\w+teen|\w+ty(?<=(en|ir|or|if|ix|gh|ne)ty)|noon|first|second|third|fourth|fifth)$/;
+  /\d|^(one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|\w+teen|(twen|thir|for|fif|six|seven|eigh|nine)ty|noon|midnight|second|third|fourth|fifth)$/;
+const AUXILIARY = /^(is|are|was|were|has|have|had|will|must|should|can|may|do|does|\w+n't)$/;
+const LEAVES = /^(from|off|of|than|not|replaced|replaces|replacing|succeeds|dropped|ditched|leaving|using)$/;
+const CUE_PATTERNS = Object.entries(CUES).map(([cue, pattern]) => [cue, new RegExp(pattern, "i")] as const);
+
+const VERBS = new Set(wordClasses.verbs.split(" "));
+const OTHERS = new Set(wordClasses.others.split(" "));
+const DETERMINER = /^(the|an?|our|their|his|my|your|each|every)$/;
+
+function isOrdinary(word: string): boolean {
+  const [head = ""] = word.split("-");
+  const forms = [head, head.replace(/s$/, ""), `${head}s`];
+  return /...(ing|ed|tions?|ments?)$/.test(head) || forms.some((form) => OTHERS.has(form) || VERBS.has(form));
+}
+
+function isVerb({ written, folded }: Word, previous: Word | undefined): boolean {
+  if (DETERMINER.test(previous?.folded ?? "") || (previous && written !== folded)) return false;
+  if (/^(i|we|they|he|she)$/.test(previous?.folded ?? "")) return true;
+  return VERBS.has(folded) || (!OTHERS.has(folded) && /..ed$/.test(folded));
+}
 
 function kindOf({ written, folded, gap, terms }: Word, at: number, words: readonly Word[]): ValueKind | undefined {
-  if (DATE.test(folded) && written !== "may") return "date";
+  if ((DATE.test(folded) || WEEKDAY.test(folded)) && written !== "may") return "date";
   if (NUMBER.test(folded)) return "number";
-  const opensSentence = at === 0 || /[.!?:\n]\s*$/.test(gap);
-  // A sentence's first word has a capital anyway. The dictionary knows "Colin", but "Colin writes" shows it to be a name.
-  const isSubject = terms.length > 0 && !/(s|ing)$/.test(folded) && /^\p{Ll}+s$/u.test(words[at + 1]?.written ?? "");
-  const isName = /\p{Lu}/u.test(written) && (!opensSentence || isSubject || !isEnglishWord(folded.replaceAll("-", "")));
-  return isName || terms[0]?.identifier ? "name" : undefined;
+  if (terms[0]?.identifier) return "name";
+  if (!/\p{Lu}/u.test(written)) return undefined;
+  if (at > 0 && !/[.!?:\n]\s*$/.test(gap)) return "name";
+  // A sentence's first word has a capital anyway, so it is a name unless it is known as an ordinary word.
+  const next = words[at + 1];
+  const opensFullName = next?.gap === " " && /^(mrs?|ms|dr)$/.test(folded);
+  return opensFullName || /.\p{Lu}/u.test(written) || !isOrdinary(folded) ? "name" : undefined;
 }
 
-/** The words that announce a change are left out of the terms, since they are no part of the fact. */
+function sortOfNumber({ folded, gap }: Word, next: Word | undefined, text: string): string {
+  const unit = next?.folded ?? "";
+  if (/[$£€]/.test(gap) || /\d[km]$|,\d{3}/.test(folded) || /^(euros?|dollars?|pounds?)$/.test(unit)) return "money";
+  if (text.includes(`${folded}%`) || unit === "percent") return "percent";
+  if (/[ap]m$|noon|midnight/.test(folded) || gap === ":" || next?.gap === ":") return "time";
+  if (DATE.test(unit)) return "date";
+  return /(^|-)(second|minute|hour|day|week|month|year)s?$/.test(folded.includes("-") ? folded : unit)
+    ? "length"
+    : "count";
+}
+
+function sortOf(word: Word, kind: ValueKind | undefined, next: Word | undefined, text: string): string | undefined {
+  if (kind === "number") return sortOfNumber(word, next, text);
+  if (kind === "date") return WEEKDAY.test(word.folded) ? "weekday" : "date";
+  if (kind === "name") return word.terms[0]?.identifier ? "address" : "name";
+  return ALTERNATIVES.get(word.terms[0]?.text ?? "");
+}
+
+/** Guesses where the subject ends: at a colon or the first verb, or else at a word in -s. */
+function endOfSubject(words: readonly Word[]): number {
+  const end = words.findIndex(
+    (word, at) => at > 0 && (/: /.test(word.gap) || AUXILIARY.test(word.folded) || isVerb(word, words[at - 1])),
+  );
+  if (end > 0) return end;
+  const verb = words.findIndex(({ written }, at) => words[at - 1]?.terms[0] && /^\p{Ll}+s$/u.test(written));
+  return verb > 0 ? verb : Math.ceil(words.length / 2);
+}
+
+/** The words that announce a change are left out of the parts, since they are no part of the fact. */
 export function readStatement(text: string): Statement {
-  const rest = text.replace(CHANGE, "the");
-  const words = wordsOf(rest);
-  const terms = words.flatMap((word, at) => {
-    const kind = kindOf(word, at, words);
-    return word.terms.slice(0, kind ? 1 : undefined).map(({ text: term }) => [term, kind] as const);
-  });
-  const renewed = words.flatMap(({ folded }, at) => (folded === "new" ? words.slice(at + 1, at + 3) : []));
-  const modifiers = words.flatMap(({ gap, terms: [own] }, at) => {
-    const before = gap === " " ? words[at - 1]?.terms[0] : undefined;
-    const modifier = words[at + 1]?.folded === "of" ? words[at + 2]?.terms[0] : before;
-    return own && modifier && modifier.text !== "new" ? [[own.text, modifier.text] as const] : [];
-  });
-  return {
-    modifiers: new Map(modifiers),
-    terms: new Map(terms.filter(([term]) => term !== "new")),
-    announcesChange: rest !== text,
-    renewed: renewed.flatMap((word) => word.terms.map((term) => term.text)),
+  const changes = new Set(text.match(CHANGE)?.flatMap((phrase) => phrase.toLowerCase().split(" ")));
+  const words = wordsOf(text);
+  const subjectEnd = endOfSubject(words);
+  const statement: Statement = {
+    parts: [],
+    words: words.map(({ folded }) => folded),
+    terms: new Set(),
+    announcesChange: changes.size > 0,
+    cues: new Set(CUE_PATTERNS.filter(([, pattern]) => pattern.test(text)).map(([cue]) => cue)),
+    renewed: [],
+    left: [],
   };
+  for (const [at, word] of words.entries()) {
+    const term = word.terms[0]?.text;
+    if (!term || word.folded === "new" || changes.has(word.folded)) continue;
+    const [previous, next] = [words[at - 1], words[at + 1]];
+    const before = /[.,;:] /.test(word.gap) ? "" : (previous?.folded ?? "");
+    const after = /[.,;:] /.test(next?.gap ?? "") ? "" : (next?.folded ?? "");
+    const kind = kindOf(word, at, words);
+    const narrows = after ? next?.terms[0]?.text : undefined;
+    const sort = sortOf(word, kind, next, text);
+    statement.parts.push({
+      term,
+      kind,
+      sort,
+      before,
+      after,
+      narrows,
+      inSubject: at < subjectEnd,
+      isVerb: !kind && isVerb(word, previous),
+    });
+    for (const { text: each } of word.terms.slice(0, kind ? 1 : undefined)) statement.terms.add(each);
+    if (before === "new" || words[at - 2]?.folded === "new") statement.renewed.push(term);
+    if (kind && (LEAVES.test(before) || changes.has(after))) statement.left.push(term);
+  }
+  return statement;
 }
 
 /** This mark, before a name's term, says that a passage tells of that name being replaced. */
@@ -77,87 +153,4 @@ export function replacedNames(text: string): string[] {
     ([, name = ""]) => name,
   );
   return names.flatMap((name) => wordsOf(name)[0]?.terms[0] ?? []).map(({ text: term }) => REPLACED + term);
-}
-
-/** How a newer statement differs from an older one. */
-export interface Difference {
-  /** The newer one says that something has changed, or calls something in the older one new. */
-  announced: boolean;
-  /** The terms that both have, and those that only the older one has. */
-  shared: string[];
-  dropped: string[];
-  /** How many terms only the newer one has that are ordinary words rather than values. */
-  addedWords: number;
-  /** The kinds of value that only the newer one has. */
-  addedKinds: Set<ValueKind>;
-  /** The newer one has another value of the same kind, such as another date. */
-  changesValue: boolean;
-  /** The other value follows the same word as the old one, as in "Node 18" and "Node 20". */
-  sameSlot: boolean;
-  /** The older one's terms that the newer one swaps for another, as "basic plan" becomes "premium plan". */
-  contrasted: string[];
-}
-
-function slotsOf({ terms, modifiers }: Statement, among: readonly string[]): string[] {
-  return among.flatMap((term) => (terms.get(term) && modifiers.get(term)) ?? []);
-}
-
-function countsOneOf({ terms, modifiers }: Statement, among: readonly string[]): boolean {
-  return among.some((term) => !terms.get(term) && terms.get(modifiers.get(term) ?? "") === "number");
-}
-
-export function compareStatements(older: Statement, newer: Statement): Difference {
-  const shared = [...older.terms.keys()].filter((term) => newer.terms.has(term));
-  const dropped = [...older.terms.keys()].filter((term) => !newer.terms.has(term));
-  const added = [...newer.terms.keys()].filter((term) => !older.terms.has(term));
-  const addedKinds = new Set(added.flatMap((term) => newer.terms.get(term) ?? []));
-  const isDropped = (term: string | undefined): term is string => term !== undefined && dropped.includes(term);
-  const announced = newer.announcesChange || newer.renewed.some((term) => older.terms.has(term));
-  // "500 flyers" is no new value for "8,000 euros".
-  if (!announced && countsOneOf(older, dropped) && countsOneOf(newer, added)) addedKinds.delete("number");
-  return {
-    announced,
-    shared,
-    dropped,
-    addedWords: added.filter((term) => !newer.terms.get(term)).length,
-    addedKinds,
-    changesValue: [...addedKinds].some((kind) => dropped.some((term) => older.terms.get(term) === kind)),
-    sameSlot: slotsOf(older, dropped).some((slot) => slotsOf(newer, added).includes(slot)),
-    contrasted: shared
-      .filter((term) => added.includes(newer.modifiers.get(term) ?? ""))
-      .map((term) => older.modifiers.get(term))
-      .filter(isDropped),
-  };
-}
-
-/** Whether a new statement seems to change the fact in an older one. `cosine` is null if either has no vector. */
-export function seemsToUpdate(older: Statement, newer: Statement, cosine: number | null): boolean {
-  const { announced, shared, dropped, addedWords, addedKinds, changesValue, sameSlot, contrasted } = compareStatements(
-    older,
-    newer,
-  );
-  const similarity = cosine ?? 0.3 + (1.4 * shared.length) / (older.terms.size + newer.terms.size);
-  const isValue = (term: string): boolean => older.terms.get(term) !== undefined;
-  const droppedWords = dropped.filter((term) => !isValue(term)).length;
-  const droppedKinds = new Set(dropped.flatMap((term) => older.terms.get(term) ?? []));
-  const [subject = ""] = [...older.terms.keys()].filter((term) => /^\p{L}/u.test(term));
-
-  // Another value for another thing is another fact: "the premium plan costs $49", or "Bloom launches in June".
-  const otherThing =
-    contrasted.some((term) => !isValue(term)) ||
-    (dropped.includes(subject) && isValue(subject) && droppedKinds.size > 1);
-  if (shared.length === 0 || (changesValue && otherThing)) return false;
-  // "We switched from HubSpot to Pipedrive" names the old value beside the new.
-  const namesOldValue = shared.some((term) => term !== subject && older.terms.get(term) === "name");
-  if (namesOldValue && addedKinds.has("name") && !changesValue) return announced || similarity >= 0.55;
-  if (changesValue) {
-    if (droppedWords === 0 && addedWords === 0)
-      return announced || droppedKinds.size === 1 || !droppedKinds.has("name");
-    if (similarity >= (sameSlot ? 0.6 : 0.74) && addedWords <= 3) return true;
-    if (announced) return droppedWords < shared.length + 1 && similarity >= 0.4;
-    return droppedWords === 0 ? addedWords <= 2 && similarity >= 0.4 : addedWords === 0 && similarity >= 0.6;
-  }
-  if (announced) return newer.terms.has(subject) && similarity >= (shared.length > 1 && addedWords <= 2 ? 0.45 : 0.62);
-  // Two texts that differ in one word and mean nearly the same are a rewording.
-  return newer.terms.has(subject) && dropped.length === 1 && addedWords === 1 && similarity >= 0.7 && similarity < 0.95;
 }
