@@ -1,14 +1,14 @@
 import { type Network, WEIGHT_SCALE } from "../../src/domain/search/updates/network.js";
 import { KINDS, type Pair } from "./pairs.js";
 
-const UNITS = Number(process.env.U ?? 20);
-const EPOCHS = Number(process.env.EP ?? 15);
-const RATE = Number(process.env.R ?? 0.1);
-const DECAY = Number(process.env.D ?? 0.0006);
+const UNITS = 24;
+const EPOCHS = 25;
+const RATE = 0.1;
+const DECAY = 0.0003;
 // Each step leaves out this share of the features, so that the network leans on no single one.
-const DROPOUT = Number(process.env.DR ?? 0.1);
+const DROPOUT = 0.2;
 // A feature is learnt only if the pairs of this many facts have it.
-const LEAST_GROUPS = Number(process.env.G ?? 8);
+const LEAST_GROUPS = 12;
 const WEIGHT_WITHOUT_VECTORS = 0.3;
 
 /** Returns a seeded generator of numbers from 0 to 1, so that a refit gives the same weights. */
@@ -37,13 +37,13 @@ interface Row {
 }
 
 /** Takes one step of AdaGrad. */
-function descend({ weights, squares }: Row, gradients: Float64Array, scale: number, decay: number): void {
+function descend({ weights, squares }: Row, gradients: Float64Array, scale: number, decay: number, rate: number): void {
   for (let unit = 0; unit < UNITS; unit++) {
     const weight = weights[unit] ?? 0;
     const gradient = scale * (gradients[unit] ?? 0) + decay * weight;
     const square = (squares[unit] ?? 0) + gradient * gradient;
     squares[unit] = square;
-    weights[unit] = weight - (RATE * gradient) / Math.sqrt(square);
+    weights[unit] = weight - (rate * gradient) / Math.sqrt(square);
   }
 }
 
@@ -68,7 +68,10 @@ export function fit(pairs: readonly Pair[]): Network {
   for (const { row } of samples.flatMap(({ rows }) => rows)) row.uses++;
 
   const [hidden, gradients] = [new Float64Array(UNITS), new Float64Array(UNITS)];
-  for (let step = 0; step < EPOCHS * samples.length; step++) {
+  const steps = EPOCHS * samples.length;
+  for (let step = 0; step < steps; step++) {
+    // The steps shrink to nothing, so that the last few pairs do not sway the result.
+    const rate = RATE * (1 - step / steps);
     const sample = samples[Math.floor(random() * samples.length)];
     if (!sample) continue;
     const rows = sample.rows.filter(() => random() >= DROPOUT);
@@ -80,10 +83,10 @@ export function fit(pairs: readonly Pair[]): Network {
     const logit = hidden.reduce((sum, value, unit) => sum + value * (outputs.weights[unit] ?? 0), 0);
     const error = sample.weight * (1 / (1 + Math.exp(-logit)) - sample.target);
     for (let unit = 0; unit < UNITS; unit++) gradients[unit] = hidden[unit] ? error * (outputs.weights[unit] ?? 0) : 0;
-    descend(outputs, hidden, error, DECAY);
-    descend(biases, gradients, 1, 0);
+    descend(outputs, hidden, error, DECAY, rate);
+    descend(biases, gradients, 1, 0, rate);
     // A row decays only when it is used, so a rare one has to decay by more each time.
-    for (const { row, value } of rows) descend(row, gradients, value, (DECAY * samples.length) / row.uses);
+    for (const { row, value } of rows) descend(row, gradients, value, (DECAY * samples.length) / row.uses, rate);
   }
 
   const rounded = ({ weights }: Row): number[] => Array.from(weights, (weight) => Math.round(WEIGHT_SCALE * weight));

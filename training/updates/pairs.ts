@@ -5,12 +5,14 @@ import { type Features, writeFeatures } from "../../src/domain/search/updates/fe
 import { type Answer, searchFeatures } from "../../src/domain/search/updates/search-features.js";
 import type { Fact } from "./facts.js";
 
-/** How much each kind of pair counts in training. Only the first two kinds are statements of one fact. */
+/** How much each kind of pair counts in training. Only the first three kinds are statements of one fact. */
 export const KINDS = {
   update: 2,
   "update reversed": 0.4,
+  "update with more": 0.4,
   "look-alike": 1,
   related: 1,
+  "no update, with more": 0.3,
   "look-alike beside the update": 0.4,
   "related beside the update": 0.4,
   "another fact": 0.6,
@@ -41,6 +43,11 @@ function notesBesides(fact: Fact, facts: readonly Fact[]): string[] {
   return facts.flatMap((other) => (other === fact ? [] : [other.old, other.update, other.lookAlike, other.related]));
 }
 
+/** Lengthens the old note and its update with a second sentence, as notes often have. */
+export function withMore({ old, update, related }: Fact): [string, string] {
+  return [`${old} ${related}`, `${update} ${related}`];
+}
+
 /** Every pair is learnt with its vectors and without, since a server may run with no embedding model. */
 function bothWays(group: number, kind: Kind, describe: (hasVectors: boolean) => Features): Pair[] {
   const isSameFact = kind.startsWith("update");
@@ -56,10 +63,13 @@ export function writePairs(facts: readonly Fact[], notes: readonly string[], cos
   }
   const ofFacts = facts.flatMap((fact, group) => {
     const { old, update, lookAlike, related } = fact;
+    const [longOld, longUpdate] = withMore(fact);
     const others = notesBesides(fact, facts);
     return [
       pair(group, "update", old, update),
       readStatement(update).announcesChange ? [] : pair(group, "update reversed", update, old),
+      pair(group, "update with more", group % 2 ? longOld : old, group % 2 ? update : longUpdate),
+      pair(group, "no update, with more", group % 2 ? longOld : old, group % 2 ? lookAlike : longOld),
       pair(group, "look-alike", old, lookAlike),
       pair(group, "related", old, related),
       pair(group, "look-alike beside the update", lookAlike, update),
@@ -96,9 +106,12 @@ export function searchPairs(facts: readonly Fact[], notes: readonly string[], co
   }
   const ofFacts = facts.flatMap((fact, group) => {
     const { query, old, update, lookAlike, related } = fact;
+    const [longOld, longUpdate] = withMore(fact);
     return [
       pair(group, "update", query, old, update),
       pair(group, "update reversed", query, update, old),
+      pair(group, "update with more", query, group % 2 ? longOld : old, group % 2 ? update : longUpdate),
+      pair(group, "no update, with more", query, longOld, lookAlike),
       pair(group, "look-alike", query, old, lookAlike),
       pair(group, "related", query, old, related),
       pair(group, "look-alike beside the update", query, update, lookAlike),

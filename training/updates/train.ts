@@ -3,10 +3,10 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { markdownTable, openBenchApp } from "../../bench/tool-calls.js";
-import { LEAST_PROBABILITY, type Network, probability } from "../../src/domain/search/updates/network.js";
+import { LEAST_PROBABILITY, probability } from "../../src/domain/search/updates/network.js";
 import { readFacts, readNotes } from "./facts.js";
 import { fit } from "./fit.js";
-import { type Cosine, KINDS, type Pair, queryFor, searchPairs, writePairs } from "./pairs.js";
+import { type Cosine, KINDS, type Pair, queryFor, searchPairs, withMore, writePairs } from "./pairs.js";
 
 const FOLDS = 5;
 const NOTE_FILES =
@@ -48,24 +48,24 @@ function crossValidate(pairs: readonly Pair[], least: number): string {
   return markdownTable(["pair", "pairs", "taken for one fact", "without vectors"], rows);
 }
 
-/** Writes a line for each feature, so that a refit can be read as a diff. */
-function serialize({ inputs, biases, outputs }: Network): string {
-  const list = (weights: ArrayLike<number>): string => `[${Array.from(weights).join(", ")}]`;
-  const lines = Array.from(inputs, ([name, weights]) => `    ${JSON.stringify(name)}: ${list(weights)}`);
-  return `{\n  "biases": ${list(biases)},\n  "outputs": ${list(outputs)},\n  "inputs": {\n${lines.join(",\n")}\n  }\n}\n`;
+function save(name: string, content: object): Promise<void> {
+  return writeFile(new URL(`../../src/domain/search/updates/${name}.json`, import.meta.url), JSON.stringify(content));
 }
 
 const facts = await readFacts("examples");
 const notes = await readNotes(NOTE_FILES);
-const cosine = await embedAll([...facts.flatMap((fact) => Object.values(fact)), ...notes, ...notes.map(queryFor)]);
+const cosine = await embedAll([
+  ...facts.flatMap((fact) => Object.values(fact)),
+  ...facts.flatMap(withMore),
+  ...notes,
+  ...notes.map(queryFor),
+]);
 for (const [task, pairsOf] of [
   ["write", writePairs],
   ["search", searchPairs],
 ] as const) {
   const pairs = pairsOf(facts, notes, cosine);
   console.log(`${task}, cross-validated in ${FOLDS} folds:\n\n${crossValidate(pairs, LEAST_PROBABILITY[task])}\n`);
-  await writeFile(
-    new URL(`../../src/domain/search/updates/${task}-weights.json`, import.meta.url),
-    serialize(fit(pairs)),
-  );
+  const { inputs, ...rest } = fit(pairs);
+  await save(`${task}-weights`, { ...rest, inputs: Object.fromEntries(inputs) });
 }

@@ -1,3 +1,6 @@
+// Writes the lists of ordinary words that statements are read with. It runs before `train.ts`, which reads them.
+import { writeFile } from "node:fs/promises";
+import { isEnglishWord } from "../../src/domain/search/text/dictionary.js";
 import { wordsOf } from "../../src/domain/search/text/terms.js";
 import { CORPUS, readRows } from "./facts.js";
 
@@ -6,12 +9,14 @@ const BEFORE_VERB = /^(to|we|i|they|you|he|she|it|who|will|can|should|must|is|ar
 const AFTER_VERB = /^(the|an?|our|their|his|her|my|your|us|them|it|me|him|up|out|by)$/;
 // A word with no telling neighbour is more often a noun than a verb.
 const NO_SIGN = 0.2;
+// Hurried writers leave the capital off a name, so a word that is in no dictionary has to be seen this often.
+const LEAST_USES = 4;
 
 /**
  * Sorts the ordinary words of the classifier's corpus into verbs and the rest, by the words that stand beside them. A word
  * that is more often capitalized in mid-sentence is a name, and is left out.
  */
-export async function classifyWords(): Promise<{ verbs: string; others: string }> {
+async function classifyWords(): Promise<{ verbs: string; others: string }> {
   const tallies = new Map<string, { plain: number; verb: number }>();
   for (const [, , text = ""] of await readRows(CORPUS, /(?<!languages)\.tsv$/)) {
     const words = wordsOf(text);
@@ -27,8 +32,13 @@ export async function classifyWords(): Promise<{ verbs: string; others: string }
       else tally.verb -= NO_SIGN;
     }
   }
-  const ordinary = [...tallies].filter(([, { plain }]) => plain > 0).sort(([a], [b]) => (a < b ? -1 : 1));
+  const ordinary = [...tallies]
+    .filter(([word, { plain }]) => plain >= (isEnglishWord(word) ? 1 : LEAST_USES))
+    .sort(([a], [b]) => (a < b ? -1 : 1));
   const list = (verbs: boolean): string =>
     ordinary.flatMap(([word, { verb }]) => (verb > 0 === verbs ? word : [])).join(" ");
   return { verbs: list(true), others: list(false) };
 }
+
+const target = new URL("../../src/domain/search/updates/words.json", import.meta.url);
+await writeFile(target, JSON.stringify(await classifyWords()));

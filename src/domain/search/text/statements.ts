@@ -63,14 +63,13 @@ function isVerb({ written, folded }: Word, previous: Word | undefined): boolean 
 
 function kindOf({ written, folded, gap, terms }: Word, at: number, words: readonly Word[]): ValueKind | undefined {
   if ((DATE.test(folded) || WEEKDAY.test(folded)) && written !== "may") return "date";
-  if (NUMBER.test(folded)) return "number";
+  if (NUMBER.test(folded) && !/^\p{Lu}\p{L}*\d+$/u.test(written)) return "number";
   if (terms[0]?.identifier) return "name";
   if (!/\p{Lu}/u.test(written)) return undefined;
-  if (at > 0 && !/[.!?:\n]\s*$/.test(gap)) return "name";
+  const opensSentence = at === 0 || /[.!?\n]\s*$/.test(gap) || (gap === ": " && at < words.length - 2);
+  if (!opensSentence) return "name";
   // A sentence's first word has a capital anyway, so it is a name unless it is known as an ordinary word.
-  const next = words[at + 1];
-  const opensFullName = next?.gap === " " && /^(mrs?|ms|dr)$/.test(folded);
-  return opensFullName || /.\p{Lu}/u.test(written) || !isOrdinary(folded) ? "name" : undefined;
+  return /^(mrs?|ms|dr)$/.test(folded) || /.\p{Lu}/u.test(written) || !isOrdinary(folded) ? "name" : undefined;
 }
 
 function sortOfNumber({ folded, gap }: Word, next: Word | undefined, text: string): string {
@@ -88,7 +87,7 @@ function sortOf(word: Word, kind: ValueKind | undefined, next: Word | undefined,
   if (kind === "number") return sortOfNumber(word, next, text);
   if (kind === "date") return WEEKDAY.test(word.folded) ? "weekday" : "date";
   if (kind === "name") return word.terms[0]?.identifier ? "address" : "name";
-  return ALTERNATIVES.get(word.terms[0]?.text ?? "");
+  return ALTERNATIVES.get(word.folded);
 }
 
 /** Guesses where the subject ends: at a colon or the first verb, or else at a word in -s. */

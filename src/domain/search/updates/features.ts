@@ -1,5 +1,5 @@
 import type { Part, Statement } from "../text/statements.js";
-import { CUES, SYNONYMS } from "./vocabulary.js";
+import { CUES, OPPOSITES, SYNONYMS } from "./vocabulary.js";
 
 // The fitted weights depend on these features. After changing one, run `npm run train:updates`.
 
@@ -99,6 +99,11 @@ function tallies({ kept, dropped, added }: Difference): Features {
   return features;
 }
 
+/** Returns 1 or -1 if a statement has a word from only one of two opposite sides, and otherwise 0. */
+function sideOf({ terms }: Statement, [one = [], other = []]: readonly string[][]): number {
+  return Number(one.some((term) => terms.has(term))) - Number(other.some((term) => terms.has(term)));
+}
+
 /** Says how far the newer statement is about the same thing. */
 function sameTopic({ older, newer, kept, dropped, added, value, topic }: Difference): Features {
   const isTopic = (term: string | undefined): boolean => topic.some((part) => part.term === term);
@@ -120,6 +125,7 @@ function sameTopic({ older, newer, kept, dropped, added, value, topic }: Differe
     ["opens with addition", Number(added[0] === opening)],
     ["opens with topic", Number(isTopic(opening?.term))],
     ["opens with old value", Number(value.some(({ term }) => term === opening?.term))],
+    ["opposite", Number(OPPOSITES.some((sides) => sideOf(older, sides) * sideOf(newer, sides) < 0))],
     ["narrowed by other word", Number(narrowed.some(isWord))],
     ["narrowed by other name", Number(narrowed.some(isName))],
     ["topic is narrowed", Number(added.some((part) => (isWord(part) || isName(part)) && isTopic(part.narrows)))],
@@ -146,6 +152,16 @@ function otherValue({ newer, kept, dropped, added, value, topic }: Difference): 
     ["other number", Number(ofSameKind.some(({ kind }) => kind === "number"))],
     ["other date", Number(ofSameKind.some(({ kind }) => kind === "date"))],
     ["other figure of its sort", Number(ofSameSort.some(isFigure))],
+    [
+      "other figure of its unit",
+      Number(dropped.some((a) => isFigure(a) && added.some((b) => isFigure(b) && narrowSame(a, b)))),
+    ],
+    [
+      "figure of another unit",
+      Number(added.some((a) => a.sort === "count" && added.some(({ term }) => term === a.narrows))),
+    ],
+    ["figures of several sorts", Number(new Set(ofSameSort.filter(isFigure).map(({ sort }) => sort)).size > 1)],
+    ["value without a place", Number(added.some(({ kind }) => kind) && !ofSameKind.some(isValue))],
     ["other alternative", Number(ofSameSort.some(({ kind }) => !kind))],
     ["other name and figure", Number(ofSameSort.some(isName) && ofSameSort.some(isFigure))],
     ["no value for a dropped one", Number(dropped.some(({ kind }) => kind) && !added.some(({ kind }) => kind))],
@@ -172,15 +188,20 @@ function otherValue({ newer, kept, dropped, added, value, topic }: Difference): 
 }
 
 /** Says whether the newer statement tells of a change in so many words. */
-function announcement({ older, newer }: Difference): Features {
+function announcement({ older, newer, dropped, added, value }: Difference): Features {
   const renewsKnown = newer.renewed.some((term) => mentions(older, term));
+  const oneDenies = older.cues.has("denies") !== newer.cues.has("denies");
+  const bringsLikeValue = added.some(({ kind }) => kind === value[0]?.kind);
   return [
+    ["repeats", Number(dropped.length === 0 && !newer.announcesChange && !oneDenies)],
+    ["announced, with a like value", Number(newer.announcesChange && bringsLikeValue)],
+    ["neither announced nor a like value", Number(!newer.announcesChange && !bringsLikeValue)],
     ["announced", Number(newer.announcesChange)],
     ["older announced", Number(older.announcesChange)],
     ["calls the topic new", Number(renewsKnown)],
     ["calls something else new", Number(newer.renewed.length > 0 && !renewsKnown)],
     ["leaves the old value", Number(older.parts.some((part) => !part.inSubject && newer.left.includes(part.term)))],
-    ["one denies", Number(older.cues.has("denies") !== newer.cues.has("denies"))],
+    ["one denies", Number(oneDenies)],
     ...Object.keys(CUES).map((cue): Features[number] => [cue, Number(newer.cues.has(cue) && !older.cues.has(cue))]),
   ];
 }

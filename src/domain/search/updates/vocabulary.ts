@@ -12,7 +12,7 @@ export const CHANGE = new RegExp(
   anyOf(
     "now|nowadays|these days|again|different|instead|rather than|in place of|no longer|any ?more|henceforth",
     "going forward|from here(?: on)?|as of|effective|after all|actually|turns out|correction|scratch that",
-    "updated|revised|amended|renamed|rebranded|reassigned|renegotiated|rebooked|rebuilt|rewrote|reopened",
+    "update(?=:)|updated|revised|amended|renamed|rebranded|reassigned|renegotiated|rebooked|rebuilt|rewrote|rewritten|reopened|reorgani[sz]ed",
     "mov(?:ed|es|ing)|chang(?:e|ed|es|ing)|switch(?:ed|es|ing)|replac(?:ed|es|ing)|migrated|relocated|shifted|swapped|transferred",
     "(?:ta(?:ken|kes|king)|took|hand(?:ed|s)) over|handed|succeed(?:ed|s)|inherited|step(?:ped|ping|s) (?:down|up|in)",
     "promoted|appointed|elected|bec[ao]mes?|(?:has|have) left|left(?=[,.;])|stopped|quit|resigned|retired|g(?:ave|iven) up",
@@ -21,7 +21,7 @@ export const CHANGE = new RegExp(
     "raised|increas(?:ed|es|ing)|doubled|reduced|lowered|halved|trimmed|(?<=(?:was|been|we|they) )cut|cut(?= to)",
     "(?:went|gone|goes|going|is|are) (?:up|down)|rose|rises|risen|grew|grown|fell|upgraded|downgraded|bumped|upped",
     "diverted|rearranged|retitled|reset|reversed|relaxed|lifted|removed|overtaken|pivoted|recast|ported|outsourced|acquired",
-    "put (?:back|up)|gone (?:over|off)|scal(?:ed|ing) (?:back|down|up)|lengthened|capped|tripled|expanded|converted|fell through",
+    "put (?:back|up)|gone (?:over|off)|scal(?:ed|ing) (?:back|down|up)|lengthened|capped|tripled|expanded|converted|fell through|shelved",
     "from (?:next|this|today|tomorrow)|starting|until further notice|at (?:the moment|present)|currently|this time",
     "jetzt|nun|neuer?|désormais|maintenant|ahora",
   ),
@@ -42,25 +42,33 @@ export const CUES = {
   recounts: anyOf("was|were|had|last (?:week|month|year|night)|yesterday|today|liked|loved|sent|said|says"),
 };
 
-function byStem(groups: Record<string, string>): Map<string, string> {
-  return new Map(
-    Object.entries(groups).flatMap(([group, words]) => words.split(" ").map((word) => [stemOf(word), group] as const)),
+function groupOfEach(groups: Record<string, string>): [word: string, group: string][] {
+  return Object.entries(groups).flatMap(([group, words]) =>
+    words.split(" ").map((word): [string, string] => [word, group]),
   );
 }
 
-/** Maps the stem of an ordinary word to the set of alternatives that it is one of. */
-export const ALTERNATIVES = byStem({
-  colour: "red orange yellow green blue purple pink brown black white grey gray navy teal gold silver cream beige",
-  frequency: "hourly daily nightly weekly fortnightly biweekly monthly quarterly yearly annually every twice",
-  daytime: "morning afternoon evening night overnight",
-  season: "spring summer autumn winter",
-  channel: "email phone text sms video remote remotely person post chat online",
-  size: "small medium large short long full half part",
-  diet: "vegetarian vegan pescatarian meat",
-  status:
-    "pending waiting awaiting draft hold paused blocked overdue unpaid paid signed approved accepted granted rejected " +
-    "refused declined open closed finished completed fixed resolved filled won lost ended live active private public",
-});
+function byStem(groups: Record<string, string>): Map<string, string> {
+  return new Map(groupOfEach(groups).map(([word, group]) => [stemOf(word), group]));
+}
+
+/** Maps an ordinary word to the set of alternatives that it is one of. */
+export const ALTERNATIVES = new Map(
+  groupOfEach({
+    colour:
+      "red orange yellow green blue purple pink brown black white grey gray navy teal gold silver cream beige amber burgundy maroon violet turquoise",
+    frequency: "hourly daily nightly weekly fortnightly biweekly monthly quarterly yearly annually every twice",
+    daytime: "morning mornings afternoon afternoons evening evenings night nights overnight lunchtime",
+    season: "spring summer autumn winter",
+    channel: "email emails phone text texts sms video remote remotely person post chat online",
+    size: "small medium large short long full half part",
+    diet: "vegetarian vegan pescatarian meat",
+    status:
+      "pending waiting awaiting draft hold paused blocked overdue unpaid paid signed approved accepted granted rejected " +
+      "refused declined open closed finished completed resolved filled won lost ended live active private public " +
+      "complete done underway progress shipped issued optional mandatory free sick back cancelled withdrawn unsigned",
+  }),
+);
 
 /** Maps a stem to its meaning, for the attributes that notes most often put in other words. */
 export const SYNONYMS = byStem({
@@ -68,7 +76,7 @@ export const SYNONYMS = byStem({
   lead: "lead head manage manager run own owner handle charge responsible chair boss report oversee look",
   place: "locate location based live address venue headquarters hq situated",
   start: "start begin kick kickoff launch open",
-  end: "end finish close shut until till expire due deadline renew",
+  end: "end finish wrap close shut until till expire due deadline renew",
   meeting: "meeting meet call sync check-in session appointment standup",
   staff: "staff employee people headcount team everyone guest attendee",
   keep: "keep store save live file upload host log track retention",
@@ -77,7 +85,7 @@ export const SYNONYMS = byStem({
   contact: "contact reach talk speak liaison",
   phone: "phone mobile number cell telephone",
   goal: "goal target aim objective priority focus",
-  limit: "limit cap maximum max minimum threshold capacity hold seat",
+  limit: "limit cap maximum max threshold capacity hold seat",
   send: "send ship deliver delivery courier carrier arrive dispatch",
   supply: "supply supplier vendor buy order provider provide purchase",
   site: "website site web",
@@ -86,3 +94,11 @@ export const SYNONYMS = byStem({
   client: "client customer account",
   job: "job role position work join",
 });
+
+/** A note on one of these is no update of a note on its opposite, as with the times of opening and closing. */
+export const OPPOSITES = [
+  ["start begin open kick", "end finish close shut wrap"],
+  ["arrive arrival", "leave depart departure"],
+  ["minimum min lowest", "maximum max highest"],
+  ["buy purchase", "sell sale"],
+].map((sides) => sides.map((words) => words.split(" ").map(stemOf)));
