@@ -37,6 +37,7 @@ async function measure(tools: Tools, facts: readonly Fact[], notes: readonly str
     unprompted.push((await store(note, 30)).warnings.some((text) => text.includes("seems to update")));
 
   const trials: { later: string; warned: boolean; first: boolean; aboveOld: boolean }[] = [];
+  const oldFirst: boolean[] = [];
   for (const fact of facts) {
     const old = await store(fact.old, 200);
     for (const later of LATER_NOTES) {
@@ -44,6 +45,7 @@ async function measure(tools: Tools, facts: readonly Fact[], notes: readonly str
       const ids = await search(fact.query);
       const aboveOld = ids.find((each) => each === id || each === old.id) === id;
       trials.push({ later, warned: warnings.some((text) => text.includes(old.id)), first: ids[0] === id, aboveOld });
+      if (later === "update") oldFirst.push((await search(fact.query.replace(/\??$/, " originally?")))[0] === old.id);
       await tools.call("forget_memory", { id });
     }
     await tools.call("forget_memory", { id: old.id });
@@ -52,7 +54,11 @@ async function measure(tools: Tools, facts: readonly Fact[], notes: readonly str
     const own = trials.filter((trial) => trial.later === later);
     return [later, ...(["warned", "aboveOld", "first"] as const).map((key) => count(own.map((trial) => trial[key])))];
   });
-  return [...rows, ["the other notes", count(unprompted), "", ""]].map((row) => [String(notes.length), ...row]);
+  return [
+    ...rows,
+    ['none: the old note, asked for with "originally"', "", "", count(oldFirst)],
+    ["the other notes", count(unprompted), "", ""],
+  ].map((row) => [String(notes.length), ...row]);
 }
 
 const [facts, notes] = await Promise.all([readFacts("held-out"), readNotes(NOTE_FILES)]);

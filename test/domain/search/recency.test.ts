@@ -24,7 +24,12 @@ test.each(
     What is the support phone number? | The support phone number is 555-0142. | Support has a new number: 555-0199.
     Which CRM do we use? | Our CRM is HubSpot. | We switched from HubSpot to Pipedrive.
     Who is the project lead? | The project lead is Greg. | Greg left, so Nina leads the project.
-    Which courier do we use? | We use DHL as our courier. | Parcels go with UPS now instead of DHL.`),
+    Which courier do we use? | We use DHL as our courier. | Parcels go with UPS now instead of DHL.
+    Who manages the depot? | Hilda manages the depot. | Osric manages the depot.
+    Is the Brindle quote accepted? | The Brindle quote is pending. | Brindle accepted the quote.
+    How much is a studio day? | A day in the studio costs £300. | We now charge £340 for a studio day.
+    What is the initial assessment fee? | The initial assessment fee is $80. | The initial assessment fee is now $95.
+    What is the hiring budget for 2031? | The hiring budget for 2031 is 90k. | The 2031 hiring budget was cut to 70k.`),
 )("%s is answered by the newer statement, whose write says that it is an update", async (query, older, newer) => {
   expect(await afterBoth(query, older, newer)).toEqual({ first: newer, saysUpdate: true });
 });
@@ -37,18 +42,32 @@ test.each(
     What does the basic plan cost? | The basic plan costs $19. | The premium plan now costs $49.
     Where is the depot? | The depot is in Leeds. | Priya moved from Leeds to York.
     What time does the shop open? | The shop opens at nine. | The shop closes at six.
-    Who approves expenses? | Expenses are approved by Helen. | Helen is on holiday now.`),
+    Who approves expenses? | Expenses are approved by Helen. | Helen is on holiday now.
+    What is the Brindle retainer? | The Brindle retainer is $900 a month. | The Corfe retainer is $700 a month.
+    When is the stocktake? | The stocktake is on 4 June. | The stocktake needs three volunteers.`),
 )("%s is not answered by a newer note on something else", async (query, older, newer) => {
   expect(await afterBoth(query, older, newer)).toEqual({ first: older, saysUpdate: false });
 });
 
-test.each(["What was the original launch date?", "When did the launch use to be?", "the launch date in February 2024"])(
-  "%s asks about the past",
-  async (query) => {
-    const older = "The launch is on 3 May.";
-    expect((await afterBoth(query, older, "The launch date is now 9 June.")).first).toBe(older);
-  },
-);
+test.each([
+  "What was the original launch date?",
+  "When did the launch use to be?",
+  "the launch date in February 2024",
+  "old launch date",
+  "launch date before the change",
+])("%s asks about the past", async (query) => {
+  const older = "The launch is on 3 May.";
+  expect((await afterBoth(query, older, "The launch date is now 9 June.")).first).toBe(older);
+});
+
+test("of several notes that are like a write, the warning names the one that it updates", async () => {
+  const { admin } = await world.organization();
+  await admin.store("The Corfe workshop is on 12 March.");
+  const id = await admin.store("The Brindle workshop is on 5 March.");
+  await admin.store("The Brindle workshop needs a projector.");
+  const { warnings } = await admin.call("store_memory", { content: "The Brindle workshop has moved to 19 March." });
+  expect(warnings).toEqual([expect.stringContaining(`supersedes "${id}"`)]);
+});
 
 describe("a fact that changes back", () => {
   const says = (day) => `Bins are collected on ${day}.`;

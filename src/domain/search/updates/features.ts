@@ -118,6 +118,11 @@ function sameTopic({ older, newer, kept, dropped, added, value, topic }: Differe
     ["kept of topic", shareIn(kept, topic)],
     ["kept of topic, announced", newer.announcesChange ? shareIn(kept, topic) : 0],
     ["kept topic", Number(topic.every((part) => kept.includes(part)))],
+    ["kept only a value", Number(kept.length > 0 && kept.every((part) => part.kind && !part.inSubject))],
+    [
+      "kept only a value, of another subject",
+      Number(kept.every((part) => part.kind && !part.inSubject) && added[0] === opening),
+    ],
     ["kept first", Number(kept[0] === older.parts[0])],
     ["kept last", Number(kept.at(-1) === older.parts.at(-1))],
     ["dropped name of topic", Number(topic.some((part) => isName(part) && dropped.includes(part)))],
