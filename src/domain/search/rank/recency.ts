@@ -18,7 +18,7 @@ const PAST_TENSE = /^\W*(who|where|what|which|when|how \w+)( \w+)? (was|were)\b/
 const ANCHORS = 3;
 const MOST_TERMS = 40;
 // These limits keep the cost down. A result's cosine must be this share of the better one's for the two to be compared.
-const LEAST_NEARNESS = 0.45;
+const LEAST_NEARNESS = 0.35;
 const MOST_COMPARISONS = 4;
 
 interface Result {

@@ -28,7 +28,7 @@ const LEAST_COSINE = 0.86;
 const LEAST_OVERLAP = 0.75;
 const MOST_REPORTED = 3;
 // An update can be put in quite other words, so less similar memories are read too.
-const LEAST_COSINE_OF_UPDATE = 0.35;
+const LEAST_COSINE_OF_UPDATE = 0.3;
 const MOST_JUDGED = 3;
 
 // A longer text holds more than one fact.
