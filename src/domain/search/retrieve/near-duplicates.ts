@@ -108,7 +108,7 @@ export async function findSimilar(call: Call, text: PreparedText, compartments: 
     call.db,
   );
   const closest = rows
-    .map((row) => ({ ...row, similarity: row.cosine ?? overlap(own, row.terms) }))
+    .map((row) => ({ similarity: row.cosine ?? overlap(own, row.terms), ...row }))
     .sort((a, b) => b.similarity - a.similarity || b.seq - a.seq);
   return {
     similar: closest
