@@ -23,6 +23,8 @@ test.each(
     What colour is the banner? | The banner is green. | The banner is orange.
     What is the support phone number? | The support phone number is 555-0142. | Support has a new number: 555-0199.
     Which CRM do we use? | Our CRM is HubSpot. | We switched from HubSpot to Pipedrive.
+    Which form builder do we use? | Our form builder is Jotform. | We ditched Jotform for Tally.
+    Who is the bookkeeper? | The bookkeeper is Gareth. | Gareth has been replaced by Lorna.
     Who is the project lead? | The project lead is Greg. | Greg left, so Nina leads the project.
     Which courier do we use? | We use DHL as our courier. | Parcels go with UPS now instead of DHL.
     Who manages the depot? | Hilda manages the depot. | Osric manages the depot.

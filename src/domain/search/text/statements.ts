@@ -142,14 +142,19 @@ export function readStatement(text: string): Statement {
 
 /** This mark, before a name's term, says that a passage tells of that name being replaced. */
 export const REPLACED = ">";
-const REPLACED_NAME =
-  /\b(?:(?:switch|mov|migrat|chang|upgrad|over|away)\w*(?: \w+){0,3} (?:from|off)|replac(?:ed|es|ing)|instead of|dropp(?:ed|ing)|cancell?ed|(?:no longer|stopped) \w+(?: \w+)??) (\p{Lu}[\p{L}\d]+)/gu;
+const NAME = String.raw`(\p{Lu}[\p{L}\d]{1,40})`;
+const BEFORE_REPLACED = [
+  String.raw`(?:switch|mov|migrat|chang|upgrad|over|away)\w*(?: \w+){0,3} (?:from|off)`,
+  "(?:replac|dropp|ditch|swapp|scrapp|cancell?)(?:ed|es|ing)|instead of|left|leaving|succeeds",
+  String.raw`(?:no longer|stopped) \w+(?: \w+)??`,
+].join("|");
+const AFTER_REPLACED = "(?:has been|was|is being) replaced|has left|is leaving|has handed|handed over";
+const REPLACED_NAME = new RegExp(String.raw`\b(?:${BEFORE_REPLACED}) ${NAME}`, "gu");
+const NAME_REPLACED = new RegExp(String.raw`${NAME} (?:${AFTER_REPLACED})\b`, "gu");
 
 /** Returns a marked term for each name that a text says was left behind, as HubSpot in "we switched from HubSpot". */
 export function replacedNames(text: string): string[] {
-  const names = Array.from(
-    text.replace(/^\p{Lu}/u, (first) => first.toLowerCase()).matchAll(REPLACED_NAME),
-    ([, name = ""]) => name,
-  );
+  const opened = text.replace(/^\p{Lu}/u, (first) => first.toLowerCase());
+  const names = [...opened.matchAll(REPLACED_NAME), ...text.matchAll(NAME_REPLACED)].map(([, name = ""]) => name);
   return names.flatMap((name) => wordsOf(name)[0]?.terms[0] ?? []).map(({ text: term }) => REPLACED + term);
 }
