@@ -36,7 +36,9 @@ export interface Search {
   /** Analyses and embeds a query. Call it before the search's transaction, since it may wait for a model. */
   prepareQuery(query: string): Promise<PreparedQuery>;
   rank(call: Call, query: PreparedQuery, filter: MemoryFilter, page: Page): Promise<Ranking>;
-  /** Makes missing vectors, renews outdated terms, and vacuums the embedded store. A failure resolves to false. */
+  /** Vacuums the embedded store and renews outdated terms. It needs no model, and never rejects. */
+  renew(): Promise<void>;
+  /** Makes missing vectors, and does what `renew` does. A failure resolves to false. */
   catchUp(): Promise<boolean>;
   /** Makes missing vectors and replaces those of other models. It can be stopped anywhere and run again. */
   reindex(onProgress: (progress: ReindexProgress) => void): Promise<ReindexProgress>;
@@ -70,6 +72,7 @@ export function createSearch(deps: { config: Config; log: Log; store: Store; mod
       return prepareQuery(query, embedder);
     },
     rank: (call, query, filter, page) => rank(call, query, filter, page, settings).finally(maintenance.noteCall),
+    renew: maintenance.renew,
     catchUp: maintenance.catchUp,
     reindex: maintenance.reindex,
     close: maintenance.close,

@@ -7,7 +7,10 @@ const SPARE_PAGES = 16;
 // ANALYZE takes a tenth of its usual sample, since the store does nothing else meanwhile.
 const STATISTICS_TARGET = 10;
 
-/** The embedded store has no autovacuum, so this vacuums and analyzes each table that has grown since the last time. */
+/**
+ * The embedded store has no autovacuum, so this vacuums and analyzes each table that has grown since the last time, or
+ * that a migration has rewritten, which leaves it with no page marked as visible to all.
+ */
 export async function vacuumEmbedded(
   store: Store,
   signal: AbortSignal,
@@ -17,7 +20,7 @@ export async function vacuumEmbedded(
   const { rows } = await sql<{ name: string }>`
     select relname as name from pg_class
     where relkind = 'r' and relnamespace = current_schema()::regnamespace
-      and pg_relation_size(oid) / 8192 > relpages * ${sql.lit(GROWTH)} + ${sql.lit(SPARE_PAGES)}`.execute(
+      and pg_relation_size(oid) / 8192 > relpages * sign(relallvisible) * ${sql.lit(GROWTH)} + ${sql.lit(SPARE_PAGES)}`.execute(
     unrestricted(store).db,
   );
   for (const { name } of rows) {

@@ -38,6 +38,8 @@ export async function openApp(config: Config, parts: Parts): Promise<App> {
   const snapshotting = repeat(SNAPSHOT_CHECK, log, (stopping) => snapshots.daily(store, stopping).then(() => false));
   const deferrals: Deferrals = new Map();
   const background = repeat(CATCH_UP, log, async (stopping) => {
+    // After an upgrade, classifying can take hours. Only vectors wait for it, since a level decides what may be sent out.
+    void search.renew();
     const hasModel = (await model?.ready()) ?? true;
     let classified = true;
     await unlessRunningElsewhere(store, "reclassify", stopping, async (stop) => {

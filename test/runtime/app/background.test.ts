@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
+import { sql } from "kysely";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
+import { unrestricted } from "../../../src/infra/db/unrestricted.js";
 import { repeat } from "../../../src/runtime/app/repeat.js";
 import { createLog } from "../../../src/shared/log.js";
 import { openWorld } from "../../support/world.js";
@@ -94,4 +96,41 @@ test("a text that a content filter refuses stays restricted, is not sent again a
   vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 6 * MINUTE });
   await world.app.catchUp();
   expect(sent).toEqual([notes[0], "test"]);
+});
+
+test("the index is renewed while the classifier is still at work", async () => {
+  const held = [];
+  let holds = false;
+  const service = createServer((_request, response) => (holds ? held.push(response) : response.writeHead(400).end()));
+  await once(service.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => service.close().closeAllConnections());
+  const world = await openWorld({
+    MINDKEEP_EMBEDDINGS: "none",
+    MINDKEEP_CLASSIFIER: "openai",
+    MINDKEEP_CLASSIFIER_TIMEOUT_MS: "600000",
+    MINDKEEP_LOG_LEVEL: "silent",
+    OPENAI_BASE_URL: `http://127.0.0.1:${service.address().port}/v1`,
+  });
+  onTestFinished(world.close);
+  const { admin } = await world.organization();
+  await admin.store("The workshop is on Tuesday.");
+  await world.app.catchUp();
+  const { db } = unrestricted(world.app.store);
+  await sql`update passages set analyzer = 1`.execute(db);
+
+  holds = true;
+  const catchingUp = world.app.catchUp();
+  try {
+    await vi.waitFor(
+      async () => {
+        expect(held).toHaveLength(1);
+        expect((await sql`select analyzer from passages`.execute(db)).rows).toEqual([{ analyzer: 2 }]);
+      },
+      { timeout: MINUTE / 3 },
+    );
+  } finally {
+    holds = false;
+    for (const response of held) response.writeHead(400).end();
+    await catchingUp;
+  }
 });

@@ -22,6 +22,7 @@ export interface ReindexProgress {
 
 /** The index's background work. */
 export interface Maintenance {
+  renew(): Promise<void>;
   catchUp(): Promise<boolean>;
   reindex(onProgress: (progress: ReindexProgress) => void): Promise<ReindexProgress>;
   /** Records that a caller is being served, so that background work gives way. */
@@ -104,6 +105,7 @@ export function createMaintenance(store: Store, embedder: Embedder | undefined, 
   }
 
   return {
+    renew: () => vacuum().then(upgrade),
     async catchUp() {
       const before = failures;
       await fill();
