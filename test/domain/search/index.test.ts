@@ -234,6 +234,37 @@ test("passages of an earlier analyzer answer meanwhile, and get their variants w
   expect(timesSent("Fix renderTicketList.")).toBe(1);
 });
 
+test("renewing a passage gives the postings and totals of a new one, and tells servers that remember them", async () => {
+  const { admin } = await world.organization();
+  const ids = await storeMany(admin, ["Fix renderTicketList.", "Fix drawTicketStub twice.", "Fix nothing."]);
+  await world.app.search.catchUp();
+  const { db } = unrestricted(world.app.store);
+  const own = sql`org_id = (select org_id from memories where id = ${ids[0]})`;
+  const read = async (query) => (await query.execute(db)).rows;
+  const index = async () => [
+    await read(sql`select term, entry from postings where ${own} order by 1, 2`),
+    await read(sql`select sum(passages)::int as passages, sum(terms)::int as terms from passage_totals where ${own}`),
+  ];
+  const stamps = () => read(sql`select bit_xor(moved) from index_stamps where ${own}`);
+  const [{ compartment_id }] = await read(sql`select compartment_id from memories where id = ${ids[0]}`);
+  const before = await index();
+
+  // The first passage is left without its variants, and the second with a term that it should not have.
+  for (const [id, terms] of [
+    [ids[0], ["fix", "renderticketlist"]],
+    [ids[1], ["fix", "stale"]],
+  ]) {
+    await read(sql`update passages set compartment_id = null where memory_id = ${id}`);
+    await read(sql`update passages set compartment_id = ${compartment_id}, analyzer = 1, terms = ${terms},
+      counts = '{1,1}', length = 2 where memory_id = ${id}`);
+    expect(await index()).not.toEqual(before);
+    const stamped = await stamps();
+    await world.app.search.catchUp();
+    expect(await index()).toEqual(before);
+    expect(await stamps()).not.toEqual(stamped);
+  }
+});
+
 test("with embeddings off, search is by keyword and says why", async () => {
   const search = restartWith({ MINDKEEP_EMBEDDINGS: "none" });
   const { admin } = await world.organization();

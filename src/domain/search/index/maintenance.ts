@@ -79,7 +79,9 @@ export function createMaintenance(store: Store, embedder: Embedder | undefined, 
   const fill = inBackground(async () => {
     if (embedder && (await embedder.ready())) await backfillVectors({ store, embedder, signal, afterBatch });
   });
-  const upgrade = inBackground(() => reanalyze(store, signal, afterBatch));
+  const upgrade = inBackground(async () => {
+    if (await reanalyze(store, signal, afterBatch)) await vacuumEmbedded(store, signal, giveWay, "passages");
+  });
   const vacuum = inBackground(() => vacuumEmbedded(store, signal, giveWay));
 
   async function reindex(onProgress: (progress: ReindexProgress) => void): Promise<ReindexProgress> {
