@@ -1,7 +1,7 @@
 import { passageText } from "../index/write.js";
 import type { NamedPeriod } from "../query/period.js";
 import type { QueryTerm } from "../query/terms.js";
-import { readStatement, type Statement } from "../text/statements.js";
+import { REPLACED, readStatement, replacedNames, type Statement } from "../text/statements.js";
 import { SEARCH_NETWORK } from "../updates/fitted.js";
 import { LEAST_PROBABILITY, probability } from "../updates/network.js";
 import { type Answer, type Question, searchFeatures } from "../updates/search-features.js";
@@ -66,7 +66,8 @@ function isWorthComparing({ ranked: best }: Result, { ranked: other }: Result): 
 function statesSameFact(best: Result, other: Result, question: Question, asked: readonly QueryTerm[]): boolean {
   // "We switched from HubSpot" replaces a note on HubSpot, but "Priya moved from Leeds" has a subject of its own.
   const opening = other.ranked.isSuccessor && other.statement().parts[0];
-  if (opening && best.statement().terms.has(opening.term) && other.statement().left.includes(opening.term)) return true;
+  const isReplaced = opening && replacedNames(other.text).includes(REPLACED + opening.term);
+  if (isReplaced && best.statement().terms.has(opening.term)) return true;
 
   const answerOf = ({ statement, ranked: { evidence } }: Result): Answer => ({
     statement: statement(),

@@ -23,4 +23,4 @@ export function probability({ inputs, biases, outputs }: Network, features: Feat
 }
 
 /** Two statements count as being of one fact from this probability on. */
-export const LEAST_PROBABILITY = { write: 0.35, search: 0.4 };
+export const LEAST_PROBABILITY = { write: 0.3, search: 0.4 };
