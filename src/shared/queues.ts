@@ -5,7 +5,7 @@ import pLimit, { type LimitFunction } from "p-limit";
  * Returns a queue that runs so many jobs at a time. Jobs that are added together form a group, and groups are served
  * round robin, so a query waits for a few passages of a long document rather than for all of them.
  */
-export function fairQueue(width = 1): <Result>(job: () => Promise<Result>) => Promise<Result> {
+export function fairQueue(width: number): <Result>(job: () => Promise<Result>) => Promise<Result> {
   const queue = pLimit(width);
   let group: LimitFunction | undefined;
   return (job) => {

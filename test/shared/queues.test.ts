@@ -4,7 +4,7 @@ import { coalesce, fairQueue, mapFewAtATime } from "../../src/shared/queues.js";
 
 test("a query waits for one passage of a long document, not for all", async () => {
   const order = [];
-  const queue = fairQueue();
+  const queue = fairQueue(1);
   const embed = (text) => queue(() => tick().then(() => order.push(text)));
   const document = Promise.all(["1", "2", "3", "4"].map(embed));
   await Promise.resolve();

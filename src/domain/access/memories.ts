@@ -18,6 +18,11 @@ export function noSuchMemory(): Refusal {
 /** Row-level security decides: what the caller cannot read is not returned. An id may lead to any mind. */
 export async function lookUpMemory(call: Call, id: string): Promise<MemoryRow | undefined> {
   await call.widen();
+  return lookUpWithinCall(call, id);
+}
+
+/** Looks only in the minds that the call is open for, which spares working out access to all the others. */
+export function lookUpWithinCall(call: Call, id: string): Promise<MemoryRow | undefined> {
   return call.db
     .selectFrom("memories")
     .selectAll()

@@ -1,5 +1,5 @@
 ;; The inner loop of code-scan.ts, which describes the memory's layout. It is WebAssembly because JavaScript has no
-;; instruction that counts bits, and takes five times as long.
+;; instruction that counts bits, and a scan in it takes two to three times as long.
 (module
   (memory (export "memory") 1)
 

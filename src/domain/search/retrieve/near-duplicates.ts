@@ -8,7 +8,7 @@ import { readStatement } from "../text/statements.js";
 import { writeFeatures } from "../updates/features.js";
 import { WRITE_NETWORK } from "../updates/fitted.js";
 import { LEAST_PROBABILITY, probability } from "../updates/network.js";
-import { passagesIn, runOf } from "./posting-list.js";
+import { passagesIn } from "./posting-list.js";
 import { amongPassages, inOrgs, numbers, pinPlans, type Scope } from "./scope.js";
 import { topK } from "./top-k.js";
 
@@ -51,7 +51,7 @@ async function likelyPassages(call: Call, scope: Scope, own: ReadonlySet<string>
     group by wanted order by wanted`.execute(call.db);
   const shared = new Map<number, number>();
   for (const { postings } of rows) {
-    const passages = passagesIn([runOf([postings])]);
+    const passages = passagesIn([new DataView(postings.buffer, postings.byteOffset, postings.length)]);
     const weight = 1 / Math.log(2 + passages.length);
     for (const id of passages) shared.set(id, (shared.get(id) ?? 0) + weight);
   }

@@ -61,9 +61,10 @@ export function seek(run: DataView, passage: number): number {
   return low * POSTING_BYTES;
 }
 
-export function passagesIn(list: PostingList): number[] {
+/** Lists the passages of these postings, which need not be in order. */
+export function passagesIn(runs: readonly DataView[]): number[] {
   const passages: number[] = [];
-  for (const run of list) {
+  for (const run of runs) {
     for (let at = 0; at < run.byteLength; at += POSTING_BYTES) passages.push(passageAt(run, at));
   }
   return passages;
